@@ -1,0 +1,47 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { ClusterArgs } from "./cluster/args";
+import type { FactoryArgs } from "./factory/args";
+import type { SparkJobArgs } from "./job/args";
+import type { AlertsArgs } from "./monitoring/args";
+import type { ParameterArgs, VariableArgs } from "./pipeline/args";
+import type { StorageArgs } from "./storage/args";
+import type { TriggerArgs } from "./triggers/args";
+
+/** The arguments of a `SparkPipeline`. */
+export interface SparkPipelineArgs {
+  /** The resource group for the storage account, the factory and the alert. */
+  resourceGroupName: pulumi.Input<string>;
+  /** The Spark jobs. Each key is the name of an activity. */
+  jobs: Record<string, SparkJobArgs>;
+  /** The Azure region. Default: the provider's, or else the resource group's. */
+  location?: pulumi.Input<string>;
+  /** Tags for every resource that takes them. Default: none. */
+  tags?: pulumi.Input<Record<string, pulumi.Input<string>>>;
+  /** What the pipeline does. Default: none. */
+  description?: pulumi.Input<string>;
+  /** The pipeline's name in the factory. Its linked services and triggers are named after it. Default: the component's name, made valid. */
+  pipelineName?: pulumi.Input<string>;
+  /** How many runs may be in progress at once; others wait. Default: no limit. */
+  concurrency?: pulumi.Input<number>;
+  /** The storage account for job files, logs and data. Default: a new one. */
+  storage?: StorageArgs;
+  /** The Data Factory. Default: a new one. */
+  factory?: FactoryArgs;
+  /** The HDInsight cluster that runs the jobs. Default: one that Data Factory starts on demand. */
+  cluster?: ClusterArgs;
+  /** Values that each run is given, read with `parameter(name)`. Default: none. */
+  parameters?: Record<string, ParameterArgs>;
+  /** Values that `extraActivities` can set during a run. Default: none. */
+  variables?: Record<string, VariableArgs>;
+  /** What starts runs. Needs the package `@pulumi/azure`. Default: none. */
+  triggers?: Record<string, TriggerArgs>;
+  /** Who hears of a failed run. Default: nobody. */
+  alerts?: AlertsArgs;
+  /** The resource id of a Log Analytics workspace for the factory's run logs. Default: none. */
+  logAnalyticsWorkspaceId?: pulumi.Input<string>;
+  /** Upload each version of the code to a folder of its own, which is never overwritten or deleted. Default: `false`. */
+  keepReleases?: boolean;
+  /** Other activities, in the shape of azure-native's `Pipeline.activities`. Default: none. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- Pulumi's schema has no unions and no `unknown`.
+  extraActivities?: Record<string, any>[];
+}

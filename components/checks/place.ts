@@ -1,0 +1,123 @@
+import type * as pulumi from "@pulumi/pulumi";
+import { isPending, isRecord, type Settled } from "../inputs";
+
+/** One reading of a component's args, and what it found. */
+export interface Pass {
+  readonly problems: string[];
+  readonly warnings: string[];
+  /** The inputs that have arrived. */
+  readonly settled: Map<unknown, Settled>;
+  /** What the rules made of those inputs, by path. */
+  readonly results: Map<string, unknown>;
+  /** Work that both passes share. */
+  readonly memo: Map<string, unknown>;
+  /** Stands for what the next pass will make of this input. */
+  readonly defer: (input: unknown, path: string) => pulumi.Output<unknown>;
+}
+
+const LONGEST_QUOTE = 160;
+const CREDENTIAL_IN_TEXT = /(?<=\b(?:sig|password|pwd|AccountKey)=)[^&;\s]+|(?<=^(?:\w+:\/\/)?)[^/\s]+:[^/\s]+(?=@)/gi;
+
+/** A position in the args: its path, the value found there, and the way to report on it. */
+export class Place {
+  readonly value: unknown;
+  /** Whether the value arrived as an `Output` or a promise. */
+  readonly deferred: boolean;
+  private readonly secret: boolean;
+
+  constructor(
+    private readonly pass: Pass,
+    readonly path: string,
+    input: unknown,
+    secret = false,
+  ) {
+    const settled = pass.settled.get(input);
+    this.value = settled ? settled.value : input;
+    this.deferred = settled !== undefined;
+    this.secret = secret || settled?.secret === true;
+  }
+
+  get given(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  get keys(): string[] {
+    return Array.isArray(this.value) || isRecord(this.value) ? Object.keys(this.value) : [];
+  }
+
+  get children(): Place[] {
+    return this.keys.map((key) => this.at(key));
+  }
+
+  /** This place, with its value kept out of messages. */
+  get hidden(): Place {
+    return new Place(this.pass, this.path, this.value, true);
+  }
+
+  /** This place, for a message about something other than its value. */
+  get bare(): Place {
+    return new Place(this.pass, this.path, undefined, this.secret);
+  }
+
+  /** This place, holding an empty object. */
+  get empty(): Place {
+    return new Place(this.pass, this.path, {}, this.secret);
+  }
+
+  at(key: string | number): Place {
+    const { value, path } = this;
+    if (Array.isArray(value)) return new Place(this.pass, `${path}[${key}]`, value[Number(key)], this.secret);
+    const step = /^[A-Za-z_]\w*$/.test(`${key}`) ? `${path && "."}${key}` : `[${JSON.stringify(key)}]`;
+    const child = isRecord(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+    return new Place(this.pass, path + step, child, this.secret);
+  }
+
+  /**
+   * Reports what must fail on Azure. `text` follows the value in the message and must not quote it; `hint` may, since
+   * it is left out when the value is a secret.
+   */
+  error(text: string, hint?: string): undefined {
+    this.pass.problems.push(this.describe(text, hint));
+  }
+
+  /** Reports what is only suspect, in the same form as `error`. */
+  warn(text: string, hint?: string): void {
+    this.pass.warnings.push(this.describe(text, hint));
+  }
+
+  /** Reads the value now, or when it has arrived. */
+  resolve<T>(read: (place: Place) => T | undefined): pulumi.Input<T> | undefined {
+    if (isPending(this.value)) return this.pass.defer(this.value, this.path) as pulumi.Output<T>;
+    const result = read(this);
+    if (this.deferred) this.pass.results.set(this.path, result);
+    return result;
+  }
+
+  /** Does slow work, such as reading the disk, in the first pass only. */
+  once<T>(key: string, work: () => T): T {
+    const id = `${this.path}\n${key}`;
+    if (!this.pass.memo.has(id)) this.pass.memo.set(id, work());
+    return this.pass.memo.get(id) as T;
+  }
+
+  private describe(text: string, hint?: string): string {
+    const parts = [`${this.path || "args"}:`, this.quoteValue(), text, this.secret ? undefined : hint];
+    return parts
+      .filter(Boolean)
+      .join(" ")
+      .replace(/[\r\n]+/g, " ");
+  }
+
+  private quoteValue(): string | undefined {
+    if (!["string", "number", "boolean"].includes(typeof this.value)) return undefined;
+    if (this.secret) return "[secret]";
+    if (typeof this.value !== "string") return String(this.value);
+    const text = this.value.slice(0, LONGEST_QUOTE).replace(CREDENTIAL_IN_TEXT, "[secret]");
+    return quote(this.value.length > LONGEST_QUOTE ? `${text}…` : text);
+  }
+}
+
+/** Text as it appears in a message. */
+export function quote(text: string): string {
+  return JSON.stringify(text);
+}

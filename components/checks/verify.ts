@@ -1,0 +1,73 @@
+import * as pulumi from "@pulumi/pulumi";
+import { settle, type Settled, toOutput } from "../inputs";
+import { type Pass, Place, quote } from "./place";
+
+/** Reads args into a plan. It gives no plan only after it has reported a problem. */
+export type Reader<T> = (args: Place) => T | undefined;
+
+/** Args that passed every check that could run at once. */
+export interface Verified<T> {
+  plan: T;
+  /** Resolves when the inputs that arrive later have passed too. */
+  passed: Promise<void>;
+}
+
+/**
+ * Reads the args twice: at once, with every `Output` unknown, and again when they have arrived. So a rule is a plain
+ * function of plain values, and serves both kinds. Each pass throws one error with all of its problems.
+ */
+export function verify<T>(component: pulumi.Resource, name: string, args: unknown, read: Reader<T>): Verified<T> {
+  const awaited = new Set<unknown>();
+  const settled = new Map<unknown, Settled>();
+  const results = new Map<string, unknown>();
+  const memo = new Map<string, unknown>();
+  const warned = new Set<string>();
+
+  let startSecondPass = (): void => undefined;
+  const passed = new Promise<void>((resolve) => (startSecondPass = resolve)).then(async () => {
+    const inputs = [...awaited];
+    (await Promise.all(inputs.map(settle))).forEach((value, index) => value && settled.set(inputs[index], value));
+    if (settled.size > 0) run();
+  });
+
+  function defer(input: unknown, path: string): pulumi.Output<unknown> {
+    awaited.add(input);
+    return toOutput(input).apply(() => passed.then(() => results.get(path)));
+  }
+
+  function run(): T | undefined {
+    const pass: Pass = { problems: [], warnings: [], settled, results, memo, defer };
+    const plan = read(new Place(pass, "", args));
+    for (const warning of pass.warnings) {
+      if (!warned.has(warning)) void pulumi.log.warn(warning, component);
+      warned.add(warning);
+    }
+    if (pass.problems.length > 0) throw refusal(component, name, pass.problems);
+    return plan;
+  }
+
+  const plan = run() as T;
+  startSecondPass();
+  return { plan, passed };
+}
+
+/** What the checks say of plain args, with no resource involved. */
+export function inspect(args: unknown, read: Reader<unknown>): Pick<Pass, "problems" | "warnings"> {
+  const pass: Pass = {
+    problems: [],
+    warnings: [],
+    settled: new Map(),
+    results: new Map(),
+    memo: new Map(),
+    defer: () => pulumi.output(new Promise(() => undefined)),
+  };
+  read(new Place(pass, "", args));
+  return pass;
+}
+
+/** The one error that lists every problem. It has no stack trace: the mistake is in the args, not in a call. */
+export function refusal(component: pulumi.Resource, name: string, problems: string[]): Error {
+  const lines = [...new Set(problems)];
+  const heading = `SparkPipeline ${quote(name)} has ${lines.length} problem${lines.length === 1 ? "" : "s"}:`;
+  return new pulumi.ResourceError([heading, ...lines].join("\n  "), component, true);
+}

@@ -1,0 +1,37 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { Factory } from "../factory/create";
+import { linkedService } from "../factory/references";
+import { derive } from "../inputs";
+import type { Scope } from "../scope";
+import { findAccount } from "../storage/create";
+import { linkBlobStorage, linkDataLake } from "../storage/link";
+import { escapeText } from "../text/compile";
+import type { ExistingCluster } from "./check";
+
+/** Links the factory to the user's own cluster, and returns the linked service's name. */
+export function linkExistingCluster(
+  scope: Scope,
+  factory: Factory,
+  cluster: ExistingCluster,
+  pipelineStorageLink: pulumi.Input<string>,
+): pulumi.Output<string> {
+  const { storage, password, integrationRuntime } = cluster;
+  const linkStorage = storage?.fileSystem ? linkDataLake : linkBlobStorage;
+  const storageLink = storage
+    ? linkStorage(factory, "clusterStorage", findAccount(scope, storage, "cluster.existing.storage"))
+    : pipelineStorageLink;
+  if (cluster.managedIdentity) factory.ownIdentity();
+
+  return factory.link("cluster", {
+    type: "HDInsight",
+    clusterUri: cluster.clusterUri,
+    clusterAuthType: cluster.managedIdentity ? "SystemAssignedManagedIdentity" : "BasicAuth",
+    userName: derive(cluster.userName, escapeText),
+    password: password && factory.secret("clusterPassword", password),
+    linkedServiceName: linkedService(storageLink),
+    fileSystem: storage?.fileSystem,
+    connectVia: integrationRuntime
+      ? { type: "IntegrationRuntimeReference", referenceName: integrationRuntime }
+      : undefined,
+  });
+}

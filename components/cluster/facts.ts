@@ -1,0 +1,35 @@
+// Everything here ages. As of 2026-12-21, from Microsoft's pages on HDInsight versions, retirements and machine sizes.
+// A changed default changes every user's next preview.
+
+export const HDINSIGHT = {
+  version: "5.1",
+  retiredVersions: ["3.5", "3.6", "4.0", "5.0"],
+  /** Microsoft does not state these two for 5.1, so they only ever cause a warning. */
+  java: 8,
+  scala: "2.12",
+  headNodeSize: "Standard_E8ads_v5",
+  workerNodeSize: "Standard_E8ads_v5",
+  zookeeperNodeSize: "Standard_A2_v2",
+  headNodes: 2,
+  zookeeperNodes: 3,
+  /** The A and D series before v2, and Dv2. */
+  retiredSizes: /^Standard_(A\d+|DS?\d+(_v2)?)$/i,
+};
+
+/** The series whose names give their cores, with the GiB of memory for each core. */
+const SERIES: [RegExp, number][] = [
+  [/^Standard_A(\d+)_v2$/i, 2],
+  [/^Standard_A(\d+)m_v2$/i, 8],
+  [/^Standard_D(\d+)a?d?s?_v[3-5]$/i, 4],
+  [/^Standard_E(\d+)a?d?s?_v[3-5]$/i, 8],
+  [/^Standard_F(\d+)s?(?:_v2)?$/i, 2],
+];
+
+/** A machine size's cores and memory, if its series is in the table. */
+export function machine(size: string): { cores: number; gibibytes: number } | undefined {
+  for (const [pattern, memoryPerCore] of SERIES) {
+    const cores = Number(pattern.exec(size)?.[1]);
+    if (cores) return { cores, gibibytes: cores * memoryPerCore };
+  }
+  return undefined;
+}

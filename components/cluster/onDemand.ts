@@ -1,0 +1,135 @@
+import { getClientConfigOutput } from "@pulumi/azure-native/authorization";
+import { getUserAssignedIdentityOutput } from "@pulumi/azure-native/managedidentity";
+import { ResourceGroup } from "@pulumi/azure-native/resources";
+import type { datafactory as types } from "@pulumi/azure-native/types/input";
+import * as pulumi from "@pulumi/pulumi";
+import { RandomPassword } from "@pulumi/random";
+import { DAY, timeSpan } from "../checks/duration";
+import { parseResourceId } from "../checks/scalars";
+import type { Secret } from "../factory/check";
+import type { Factory } from "../factory/create";
+import { linkedService } from "../factory/references";
+import { grant } from "../factory/roles";
+import { derive, mapValues } from "../inputs";
+import type { Scope } from "../scope";
+import { type Account, findAccount } from "../storage/create";
+import { linkBlobStorage } from "../storage/link";
+import { escapeText } from "../text/compile";
+import { type OnDemandCluster, siteFields } from "./check";
+import { acceptablePassword } from "./logins";
+
+type Properties = Partial<types.HDInsightOnDemandLinkedServiceArgs>;
+
+/** Lets the factory start clusters on demand, and returns the linked service's name. */
+export function linkOnDemandCluster(
+  scope: Scope,
+  factory: Factory,
+  cluster: OnDemandCluster,
+  storage: { account: Account; link: pulumi.Input<string> },
+): pulumi.Output<string> {
+  const { subscriptionId, tenantId } = getClientConfigOutput({ parent: scope.lookUpOptions.parent });
+  const groupName = cluster.resourceGroupName ?? createClusterGroup(scope, storage.account);
+  const { signIn, principalId } = starter(scope, factory, cluster);
+  const groupId = pulumi.interpolate`/subscriptions/${subscriptionId}/resourceGroups/${groupName}`;
+  const roles =
+    cluster.grantAccess && principalId ? [grant(scope, "cluster", "Contributor", principalId, groupId)] : [];
+
+  const properties: types.HDInsightOnDemandLinkedServiceArgs = {
+    type: "HDInsightOnDemand",
+    clusterType: "spark",
+    version: cluster.version,
+    clusterSize: cluster.workers,
+    // The service documents this limit as hours, not as one day.
+    timeToLive: derive(cluster.timeToLive, (seconds: number) => (seconds === DAY ? "24:00:00" : timeSpan(seconds))),
+    headNodeSize: cluster.headNodeSize,
+    dataNodeSize: cluster.workerNodeSize,
+    zookeeperNodeSize: cluster.zookeeperNodeSize,
+    hostSubscriptionId: subscriptionId,
+    tenant: tenantId,
+    clusterResourceGroup: groupName,
+    linkedServiceName: linkedService(storage.link),
+    additionalLinkedServiceNames: cluster.additionalStorage?.map((existing, index) => {
+      const account = findAccount(scope, existing, `cluster.onDemand.additionalStorage[${index}]`);
+      return linkedService(linkBlobStorage(factory, `additionalStorage${index}`, account));
+    }),
+    hcatalogLinkedServiceName: derive(cluster.metastoreLinkedServiceName, linkedService),
+    virtualNetworkId: derive(cluster.subnetId, (id: string) => id.replace(/\/subnets\/[^/]+$/i, "")),
+    subnetName: cluster.subnetId,
+    scriptActions: cluster.scriptActions?.map((script) => ({
+      ...script,
+      parameters: derive(script.parameters, escapeText),
+    })),
+    ...signIn,
+    ...logins(scope, factory, cluster),
+    ...mapValues(siteFields, (_, site) => derive(cluster[site as keyof typeof siteFields], escapeSettings)),
+  };
+  return factory.link("cluster", properties, roles);
+}
+
+/** A group of their own keeps the factory's rights narrow, and lets a destroy take a live cluster with it. */
+function createClusterGroup(scope: Scope, account: Account): pulumi.Output<string> {
+  return new ResourceGroup(
+    `${scope.name}-clusterGroup`,
+    {
+      resourceGroupName: pulumi.interpolate`${scope.uniqueName("-", 60)}-clusters`,
+      location: scope.location ?? account.location,
+      tags: scope.tags,
+    },
+    scope.options({ ignoreChanges: ["resourceGroupName"] }),
+  ).name;
+}
+
+/** Who starts the clusters. */
+function starter(
+  scope: Scope,
+  factory: Factory,
+  { servicePrincipal, userAssignedIdentityId }: OnDemandCluster,
+): { signIn: Properties; principalId?: pulumi.Input<string> } {
+  if (servicePrincipal) {
+    return {
+      principalId: servicePrincipal.objectId,
+      signIn: {
+        clusterResourceGroupAuthType: "ServicePrincipalKey",
+        servicePrincipalId: servicePrincipal.clientId,
+        servicePrincipalKey: factory.secret("servicePrincipal", servicePrincipal.secret),
+      },
+    };
+  }
+  if (userAssignedIdentityId) {
+    const { resourceGroupName, name } = pulumi.output(userAssignedIdentityId).apply(parseResourceId);
+    const identity = getUserAssignedIdentityOutput({ resourceGroupName, resourceName: name }, scope.lookUpOptions);
+    return {
+      principalId: identity.principalId,
+      signIn: {
+        clusterResourceGroupAuthType: "UserAssignedManagedIdentity",
+        credential: factory.credential(userAssignedIdentityId),
+      },
+    };
+  }
+  return {
+    principalId: factory.ownIdentity(),
+    signIn: { clusterResourceGroupAuthType: "SystemAssignedManagedIdentity" },
+  };
+}
+
+function logins(scope: Scope, factory: Factory, cluster: OnDemandCluster): Properties {
+  const userNames = pulumi.all([cluster.clusterUserName, cluster.clusterSshUserName]);
+  const generate = (role: string): Secret => {
+    const { result } = new RandomPassword(`${scope.name}-${role}`, { length: 24, special: false }, scope.options());
+    const value = pulumi.all([result, userNames]).apply(([random, names]) => acceptablePassword(random, names));
+    return { value, keyVault: undefined };
+  };
+  const password = (role: "clusterPassword" | "clusterSshPassword"): Properties["clusterPassword"] =>
+    factory.secret(role, cluster[role] ?? generate(role));
+
+  return {
+    clusterUserName: derive(cluster.clusterUserName, escapeText),
+    clusterPassword: password("clusterPassword"),
+    clusterSshUserName: derive(cluster.clusterSshUserName, escapeText),
+    clusterSshPassword: password("clusterSshPassword"),
+  };
+}
+
+function escapeSettings(settings: Record<string, pulumi.Input<string>>): Record<string, pulumi.Input<string>> {
+  return mapValues(settings, (value) => derive(value, escapeText));
+}

@@ -1,0 +1,37 @@
+import type * as pulumi from "@pulumi/pulumi";
+
+/** The Data Factory that holds the pipeline. */
+export interface FactoryArgs {
+  /** The name of the new factory. Default: the component's name with a random ending. */
+  name?: pulumi.Input<string>;
+  /** A factory to use instead of a new one. Default: none. */
+  existing?: ExistingFactoryArgs;
+}
+
+/** A Data Factory that exists already. */
+export interface ExistingFactoryArgs {
+  /** The factory's name. */
+  name: pulumi.Input<string>;
+  /** The factory's resource group. Default: the component's. */
+  resourceGroupName?: pulumi.Input<string>;
+}
+
+/** A password or a key. Give exactly one of the two forms. */
+export interface SecretArgs {
+  /** The secret itself. It is encrypted in the stack's state. Default: none. */
+  value?: pulumi.Input<string>;
+  /** Where Data Factory reads the secret at each run. Default: none. */
+  keyVault?: KeyVaultSecretArgs;
+}
+
+/** A secret in Azure Key Vault. */
+export interface KeyVaultSecretArgs {
+  /** The vault's resource id. */
+  vaultId: pulumi.Input<string>;
+  /** The secret's name. */
+  secretName: pulumi.Input<string>;
+  /** The secret's version. Default: the latest. */
+  version?: pulumi.Input<string>;
+  /** Make the factory a Key Vault Secrets User of this secret. Default: `true`. */
+  grantAccess?: boolean;
+}

@@ -1,0 +1,138 @@
+import * as datafactory from "@pulumi/azure-native/datafactory";
+import type { datafactory as types } from "@pulumi/azure-native/types/input";
+import * as pulumi from "@pulumi/pulumi";
+import { parseResourceId } from "../checks/scalars";
+import { derive } from "../inputs";
+import { nameInFactory } from "../names";
+import type { Scope } from "../scope";
+import type { FactoryPlan, Secret, VaultSecret } from "./check";
+import { CREATE_BEFORE_DELETE, linkedService, type Reference } from "./references";
+import { grant } from "./roles";
+
+type Identity = { principalId?: string; userAssignedIdentities?: Record<string, unknown> } | undefined;
+
+/** The pipeline's factory, new or existing, and the way to put things in it. */
+export class Factory {
+  readonly name: pulumi.Output<string>;
+  readonly id: pulumi.Output<string>;
+  /** Empty for an existing factory that has no identity of its own. */
+  readonly principalId: pulumi.Output<string>;
+  /** The arguments that place a resource in the factory. */
+  readonly inside: { factoryName: pulumi.Output<string>; resourceGroupName: pulumi.Input<string> };
+
+  private readonly identity: pulumi.Output<Identity>;
+  private readonly readers: { secret: VaultSecret; assignment: pulumi.Resource }[] = [];
+
+  constructor(
+    private readonly scope: Scope,
+    private readonly plan: FactoryPlan,
+    private readonly pipelineName: pulumi.Input<string>,
+    userAssignedIdentityId?: pulumi.Input<string>,
+  ) {
+    const { existing } = plan;
+    const resourceGroupName = existing?.resourceGroupName ?? scope.resourceGroupName;
+    const factory = existing
+      ? datafactory.getFactoryOutput({ factoryName: existing.name, resourceGroupName }, scope.lookUpOptions)
+      : createFactory(scope, plan, userAssignedIdentityId);
+    this.name = pulumi.output(existing?.name ?? factory.name);
+    this.id = factory.id;
+    this.identity = pulumi.output(factory.identity);
+    this.principalId = this.identity.apply((identity) => identity?.principalId ?? "");
+    this.inside = { factoryName: this.name, resourceGroupName };
+  }
+
+  /** The name of what this pipeline has in the factory for the given role. */
+  nameFor(role: string): pulumi.Input<string> {
+    return derive(this.pipelineName, (pipelineName: string) => nameInFactory(pipelineName, role));
+  }
+
+  /** The factory's own identity, for a use that cannot do without one. */
+  ownIdentity(): pulumi.Output<string> {
+    this.requireOfExisting(
+      this.principalId.apply(Boolean),
+      "has no system-assigned identity, which this pipeline needs. Turn it on in the factory.",
+    );
+    return this.principalId;
+  }
+
+  /** Creates a linked service, and returns its name. */
+  link(
+    role: string,
+    properties: datafactory.LinkedServiceArgs["properties"],
+    after: pulumi.Resource[] = [],
+  ): pulumi.Output<string> {
+    return new datafactory.LinkedService(
+      `${this.scope.name}-${role}`,
+      { ...this.inside, linkedServiceName: this.nameFor(role), properties },
+      this.scope.options(CREATE_BEFORE_DELETE, after),
+    ).name;
+  }
+
+  /** Lets linked services sign in as a user-assigned identity. */
+  credential(identityId: pulumi.Input<string>): Reference<"CredentialReference"> {
+    const attached = pulumi
+      .all([this.identity, identityId])
+      .apply(([identity, id]) =>
+        Object.keys(identity?.userAssignedIdentities ?? {}).some((other) => other.toLowerCase() === id.toLowerCase()),
+      );
+    this.requireOfExisting(
+      attached,
+      "does not have cluster.onDemand.userAssignedIdentityId. Attach that identity to it.",
+    );
+    const { name } = new datafactory.CredentialOperation(
+      `${this.scope.name}-identity`,
+      {
+        ...this.inside,
+        credentialName: this.nameFor("identity"),
+        properties: { type: "ManagedIdentity", resourceId: identityId },
+      },
+      this.scope.options(CREATE_BEFORE_DELETE),
+    );
+    return { type: "CredentialReference", referenceName: name };
+  }
+
+  /** A secret, in the form that a linked service takes. */
+  secret(role: string, { value, keyVault }: Secret): types.AzureKeyVaultSecretReferenceArgs | types.SecureStringArgs {
+    return keyVault ? this.vaultSecret(role, keyVault) : { type: "SecureString", value: pulumi.secret(value ?? "") };
+  }
+
+  vaultSecret(role: string, secret: VaultSecret): types.AzureKeyVaultSecretReferenceArgs {
+    const baseUrl = derive(secret.vaultId, (id: string) => `https://${parseResourceId(id).name}.vault.azure.net/`);
+    const readers = secret.grantAccess ? [this.allowReading(role, secret)] : [];
+    const store = linkedService(this.link(`${role}Vault`, { type: "AzureKeyVault", baseUrl }, readers));
+    return { type: "AzureKeyVaultSecret", store, secretName: secret.secretName, secretVersion: secret.version };
+  }
+
+  private allowReading(role: string, secret: VaultSecret): pulumi.Resource {
+    // Azure refuses the same assignment twice.
+    const earlier = this.readers.find(
+      (reader) => reader.secret.vaultId === secret.vaultId && reader.secret.secretName === secret.secretName,
+    );
+    if (earlier) return earlier.assignment;
+    const secretId = pulumi.interpolate`${secret.vaultId}/secrets/${secret.secretName}`;
+    const assignment = grant(this.scope, role, "SecretsUser", this.ownIdentity(), secretId);
+    this.readers.push({ secret, assignment });
+    return assignment;
+  }
+
+  private requireOfExisting(holds: pulumi.Output<boolean>, complaint: string): void {
+    if (this.plan.existing) this.scope.require(holds, `factory.existing.name: the factory ${complaint}`);
+  }
+}
+
+function createFactory(scope: Scope, plan: FactoryPlan, identityId?: pulumi.Input<string>): datafactory.Factory {
+  return new datafactory.Factory(
+    `${scope.name}-factory`,
+    {
+      factoryName: plan.name ?? scope.uniqueName("-", 63),
+      resourceGroupName: scope.resourceGroupName,
+      location: scope.location,
+      tags: scope.tags,
+      identity: {
+        type: identityId ? "SystemAssigned,UserAssigned" : "SystemAssigned",
+        userAssignedIdentities: derive(identityId, (id: string) => ({ [id]: {} })),
+      },
+    },
+    scope.options({ ignoreChanges: plan.name ? [] : ["factoryName"] }),
+  );
+}

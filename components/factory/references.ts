@@ -1,0 +1,17 @@
+import type * as pulumi from "@pulumi/pulumi";
+
+/** How one thing in a factory points at another. */
+export interface Reference<Type extends string> {
+  type: Type;
+  referenceName: pulumi.Input<string>;
+}
+
+export function linkedService(name: pulumi.Input<string>): Reference<"LinkedServiceReference"> {
+  return { type: "LinkedServiceReference", referenceName: name };
+}
+
+/**
+ * Data Factory refuses to delete what is still referred to. So when a name changes, the new object comes first, then
+ * the references move, and the old object goes last.
+ */
+export const CREATE_BEFORE_DELETE: pulumi.CustomResourceOptions = { deleteBeforeReplace: false };

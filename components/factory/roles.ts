@@ -1,0 +1,32 @@
+import { RoleAssignment } from "@pulumi/azure-native/authorization";
+import * as pulumi from "@pulumi/pulumi";
+import { parseResourceId } from "../checks/scalars";
+import type { Scope } from "../scope";
+
+// Built-in roles have the same id in every tenant.
+const ROLE_IDS = {
+  Contributor: "b24988ac-6180-42a0-ab88-20f7382dd24c",
+  SecretsUser: "4633458b-17de-408a-b874-0445c86b69e6",
+};
+
+/** Gives an identity a role on one resource. Azure cannot change an assignment's role, so the role is in the name. */
+export function grant(
+  scope: Scope,
+  purpose: string,
+  role: keyof typeof ROLE_IDS,
+  principalId: pulumi.Input<string>,
+  resourceId: pulumi.Output<string>,
+): RoleAssignment {
+  const subscriptionId = resourceId.apply((id) => parseResourceId(id).subscriptionId);
+  return new RoleAssignment(
+    `${scope.name}-${purpose}${role}`,
+    {
+      principalId,
+      // With the default, "User", Azure cannot find an identity that was created a moment ago.
+      principalType: "ServicePrincipal",
+      roleDefinitionId: pulumi.interpolate`/subscriptions/${subscriptionId}/providers/Microsoft.Authorization/roleDefinitions/${ROLE_IDS[role]}`,
+      scope: resourceId,
+    },
+    scope.options(),
+  );
+}

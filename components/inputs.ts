@@ -1,0 +1,51 @@
+import * as pulumi from "@pulumi/pulumi";
+
+/** Whether the value arrives later. */
+export function isPending(value: unknown): value is pulumi.Output<unknown> | Promise<unknown> {
+  return pulumi.Output.isInstance(value) || value instanceof Promise;
+}
+
+/** `pulumi.output` for a value of any type, which its own typings do not allow. */
+export function toOutput(input: unknown): pulumi.Output<unknown> {
+  return pulumi.output(input);
+}
+
+/** The value, if it is here. Checks skip what is not: they run again when it has arrived. */
+export function known<T>(input: pulumi.Input<T> | undefined): T | undefined {
+  return isPending(input) ? undefined : (input as T | undefined);
+}
+
+/** Like `apply`, but a plain value gives a plain result, and an absent one stays absent. */
+export function derive<T, R>(input: pulumi.Input<T>, change: (value: T) => pulumi.Input<R>): pulumi.Input<R>;
+export function derive<T, R>(
+  input: pulumi.Input<T> | undefined,
+  change: (value: T) => pulumi.Input<R>,
+): pulumi.Input<R> | undefined;
+export function derive(input: unknown, change: (value: unknown) => unknown): unknown {
+  if (isPending(input)) return toOutput(input).apply((value) => pulumi.output(derive(value, change)));
+  return input === undefined ? undefined : change(input);
+}
+
+/** An input that has arrived. */
+export interface Settled {
+  value: unknown;
+  secret: boolean;
+}
+
+/** Waits for an input. Gives `undefined` for one that stays unknown, as in a preview. */
+export async function settle(input: unknown): Promise<Settled | undefined> {
+  const seen: unknown[] = [];
+  // `apply` skips an unknown value in silence; `isSecret` resolves either way, and only after it.
+  const secret = await pulumi.isSecret(toOutput(input).apply((value) => seen.push(value)));
+  return seen.length > 0 ? { value: seen[0], secret } : undefined;
+}
+
+/** Whether the value is an object of keys and values. */
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === "[object Object]" && !isPending(value);
+}
+
+/** The same keys, with changed values. */
+export function mapValues<T, R>(record: Record<string, T>, change: (value: T, key: string) => R): Record<string, R> {
+  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
+}

@@ -1,0 +1,52 @@
+import type { datafactory as types } from "@pulumi/azure-native/types/input";
+import * as pulumi from "@pulumi/pulumi";
+import { DAY, timeSpan } from "../checks/duration";
+import { linkedService } from "../factory/references";
+import { derive, mapValues } from "../inputs";
+import { asProperty, compileInput, type TextContext } from "../text/compile";
+import type { Job } from "./check";
+import { jobUriBlob } from "./package";
+import { joinPath } from "./paths";
+import { sparkSettings } from "./settings";
+
+type Text = pulumi.Input<string>;
+
+/** What a job's activity refers to. */
+export interface JobLinks {
+  cluster: Text;
+  storage: Text;
+  rootPath: Text;
+  context: pulumi.Input<TextContext>;
+}
+
+export function sparkActivity(name: string, job: Job, links: JobLinks): types.HDInsightSparkActivityArgs {
+  const context = derive(links.context, (outer: TextContext) =>
+    derive(links.rootPath, (root: string) => ({
+      ...outer,
+      inJobFolder: (path: string) => joinPath(root, job.package ? jobUriBlob(path) : path),
+    })),
+  );
+  const property = (text: Text): unknown => derive(compileInput(text, context), asProperty);
+
+  return {
+    name,
+    type: "HDInsightSpark",
+    description: job.description,
+    linkedServiceName: linkedService(links.cluster),
+    sparkJobLinkedService: linkedService(job.sparkJobLinkedService ?? links.storage),
+    rootPath: property(links.rootPath),
+    entryFilePath: property(job.entryFilePath),
+    className: job.className,
+    arguments: derive(job.arguments, (items: Text[]) => items.map((item) => compileInput(item, context))),
+    proxyUser: job.proxyUser && property(job.proxyUser),
+    sparkConfig: derive(sparkSettings(job), (settings: Record<string, Text>) =>
+      Object.keys(settings).length > 0 ? mapValues(settings, property) : undefined,
+    ),
+    getDebugInfo: job.getDebugInfo,
+    policy: {
+      timeout: derive(job.timeout, (seconds: number) => `${seconds < DAY ? "0." : ""}${timeSpan(seconds)}`),
+      retry: job.retries,
+      retryIntervalInSeconds: job.retryInterval,
+    },
+  };
+}

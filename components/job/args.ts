@@ -1,0 +1,77 @@
+import type * as pulumi from "@pulumi/pulumi";
+
+/** When Data Factory copies a job's Spark logs to storage. */
+export const DebugInfo = {
+  None: "None",
+  Always: "Always",
+  Failure: "Failure",
+} as const;
+export type DebugInfo = (typeof DebugInfo)[keyof typeof DebugInfo];
+
+/** One Spark activity. Give `path`, `rootPath` or both. */
+export interface SparkJobArgs {
+  /** The local job folder to upload, from the program's working directory. Default: none, and the files are at `rootPath` already. */
+  path?: string;
+  /** The job's `container/folder` in storage. Default: a folder of this pipeline and job, in a container of the component's own. */
+  rootPath?: pulumi.Input<string>;
+  /** The `.py` or `.jar` file to run, from the job folder. With `path` it must be a plain string. */
+  entryFilePath: pulumi.Input<string>;
+  /** A jar's main class. Default: the `Main-Class` in the jar's manifest. */
+  className?: pulumi.Input<string>;
+  /** The program's arguments, one in each item. Default: none. */
+  arguments?: pulumi.Input<pulumi.Input<string>[]>;
+  /** The user that the job runs as. Default: the cluster's. */
+  proxyUser?: pulumi.Input<string>;
+  /** Spark settings, such as `"spark.sql.shuffle.partitions"`. Default: none. */
+  sparkConfig?: pulumi.Input<Record<string, pulumi.Input<string>>>;
+  /** What the job does. Default: none. */
+  description?: pulumi.Input<string>;
+  /** When to copy the Spark logs to the job's folder in storage. Default: `"None"`. */
+  getDebugInfo?: pulumi.Input<DebugInfo>;
+  /** Without `path` only: a storage linked service that the factory has already. Default: the pipeline's account. */
+  sparkJobLinkedService?: pulumi.Input<string>;
+  /** More files or folders for `jars/`, the classpath, from `path`. Default: none. */
+  jars?: string[];
+  /** More files or packages for `pyFiles/`, the Python path, from `path`. Default: none. */
+  pyFiles?: string[];
+  /** More files or folders for `files/`, the working directory, from `path`. Default: none. */
+  files?: string[];
+  /** More files or folders for `archives/`, which the cluster unpacks, from `path`. Default: none. */
+  archives?: string[];
+  /** What to leave out, in `.gitignore` syntax; `!pattern` brings back a default exclusion. Default: only the default exclusions. */
+  exclude?: string[];
+  /** The driver's size. Default: the cluster's. */
+  driver?: DriverArgs;
+  /** The executors' size and number. Default: the cluster's. */
+  executor?: ExecutorArgs;
+  /** Maven coordinates, `group:artifact:version`, for Spark to download. Default: none. */
+  packages?: pulumi.Input<pulumi.Input<string>[]>;
+  /** The longest that one try may take, from 10 minutes to 7 days, a cluster's start included. Default: `"12h"`. */
+  timeout?: pulumi.Input<string>;
+  /** How many times to try again after a failure. Default: 0. */
+  retries?: pulumi.Input<number>;
+  /** The pause before each new try, from 30 seconds to 24 hours. Default: `"30s"`. */
+  retryInterval?: pulumi.Input<string>;
+  /** Run after all of these activities have succeeded. Default: none. */
+  dependsOn?: string[];
+  /** Run only if one of these activities has failed or was skipped. The run still ends Failed. Default: none. */
+  onFailureOf?: string[];
+}
+
+/** The size of Spark's driver. */
+export interface DriverArgs {
+  /** Its heap, such as `"4g"`. Default: the cluster's. */
+  memory?: pulumi.Input<string>;
+  /** Its cores. Default: the cluster's. */
+  cores?: pulumi.Input<number>;
+}
+
+/** The size and number of Spark's executors. */
+export interface ExecutorArgs {
+  /** Each one's heap, such as `"4g"`. Default: the cluster's. */
+  memory?: pulumi.Input<string>;
+  /** Each one's cores. Default: the cluster's. */
+  cores?: pulumi.Input<number>;
+  /** How many to start. Default: the cluster's. */
+  instances?: pulumi.Input<number>;
+}

@@ -1,0 +1,86 @@
+import { realpathSync, type Stats, statSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import { type Place, quote } from "../../checks/place";
+import { Exclusions } from "./exclusions";
+import { type Listing, type LocalFile, walk } from "./walk";
+
+/** The folders whose files the cluster is given. */
+export const DEPENDENCY_FOLDERS = ["jars", "pyFiles", "files", "archives"] as const;
+export type DependencyFolder = (typeof DEPENDENCY_FOLDERS)[number];
+
+export type FolderArgs = { path: string; exclude?: string[] } & Partial<Record<DependencyFolder, string[]>>;
+
+/** The dependency folder that a path is in. */
+export function dependencyFolder(path: string): DependencyFolder | undefined {
+  return DEPENDENCY_FOLDERS.find((folder) => path.startsWith(`${folder}/`));
+}
+
+/** The path with its dependency folder spelt as the service spells it. */
+export function respell(path: string): string {
+  const folder = DEPENDENCY_FOLDERS.find((name) => path.toLowerCase().startsWith(`${name.toLowerCase()}/`));
+  return folder ? folder + path.slice(folder.length) : path;
+}
+
+/** Every file of a job: those in its folder, and its extra paths as if they were in their dependency folders. */
+export function collect(job: FolderArgs, place: Place): Listing | undefined {
+  const folder = resolveLocal(job.path);
+  const where = place.at("path");
+  const kind = statOf(folder);
+  if (!kind) return where.error(`does not exist. It resolves to ${folder}.`);
+  if (!kind.isDirectory()) return where.error(`is a file, ${folder}. Give its folder, and the file as entryFilePath.`);
+
+  const exclusions = new Exclusions(job.exclude ?? []);
+  const listing = walk(folder, "", exclusions, where);
+  if (!listing) return undefined;
+  if (listing.files.length === 0) return where.error(`has no files to upload. It resolves to ${folder}.`);
+  checkSpellings(listing.files, where);
+
+  const extras = DEPENDENCY_FOLDERS.flatMap((name) =>
+    (job[name] ?? []).flatMap((path, index) =>
+      extraFiles(resolveLocal(path, folder), exclusions, place.at(name).at(index)).map((file) => ({
+        ...file,
+        path: `${name}/${file.path}`,
+      })),
+    ),
+  );
+  for (const pattern of exclusions.unused) {
+    const item = place.at("exclude").at(job.exclude?.indexOf(pattern) ?? 0);
+    item.warn("matches nothing. Patterns start at the job folder, use forward slashes and are case-sensitive.");
+  }
+  return { ...listing, files: [...listing.files.map((file) => ({ ...file, path: respell(file.path) })), ...extras] };
+}
+
+/** A path from the args, whichever system it was typed on. */
+export function resolveLocal(path: string, from = "."): string {
+  return resolve(from, path.replaceAll("\\", "/"));
+}
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function extraFiles(source: string, exclusions: Exclusions, place: Place): LocalFile[] {
+  const kind = statOf(source);
+  const name = basename(source).normalize("NFC");
+  if (kind?.isDirectory()) return walk(source, `${name}/`, exclusions, place)?.files ?? [];
+  if (kind) return [{ path: name, source: realpathSync(source) }];
+  place.error(`does not exist. It resolves to ${source}. Give a file or a folder, from the job's path.`);
+  return [];
+}
+
+/** Names that differ on disk but would be one in storage. */
+function checkSpellings(files: LocalFile[], place: Place): void {
+  for (const folder of DEPENDENCY_FOLDERS) {
+    const inFolder = files.filter(({ path }) => dependencyFolder(respell(path)) === folder);
+    const spellings = new Set(inFolder.map(({ path }) => quote(path.slice(0, folder.length + 1))));
+    if (spellings.size > 1) place.error(`has both ${[...spellings].join(" and ")}. Merge them into ${folder}/.`);
+  }
+  files.forEach(({ path }, index) => {
+    if (path !== files[index - 1]?.path) return;
+    place.error(`has two files named ${quote(path)}, whose accents are encoded differently. Remove one.`);
+  });
+}

@@ -1,0 +1,56 @@
+import { posix } from "node:path";
+import { quote } from "../checks/place";
+import { refine, type Rule } from "../checks/shapes";
+import { CONTAINER_NAME, CONTAINER_RULE } from "../storage/check";
+import { fillMarkers, hasMarker } from "../text/markers";
+
+/** What the provider cannot put in a blob's address. */
+export const UNSAFE_IN_BLOB_NAME = /[#?%\\\p{Cc}]/u;
+
+/** A relative path as it is spelt in storage, whichever system it was typed on. */
+export function normalizePath(path: string): string {
+  const slashed = path.replaceAll("\\", "/").normalize("NFC");
+  return hasMarker(slashed) ? slashed : posix.normalize(slashed);
+}
+
+export function rootPath(text: Rule<string>): Rule<string> {
+  return refine(text, (typed, place) => {
+    if (/^\w+:\/\//.test(typed)) {
+      const [, container, folder] = /^\w+:\/\/(?:([^@/]+)@)?[^/]*\/*([^?]*)/.exec(typed) ?? [];
+      const form = [container, folder].filter(Boolean).join("/");
+      return place.error('is a URI. Give only "container/folder".', form && `Here that is ${quote(form)}.`);
+    }
+    const root = normalizePath(typed.trim()).replace(/^\/+|\/+$/g, "");
+    const [container, ...folders] = fillMarkers(root, "abc").split("/");
+    if (!CONTAINER_NAME.test(container)) {
+      const lowerCase = CONTAINER_NAME.test(container.toLowerCase());
+      const hint = lowerCase ? `Did you mean ${quote([container.toLowerCase(), ...folders].join("/"))}?` : undefined;
+      return place.error(`is not "container/folder". ${CONTAINER_RULE}`, hint);
+    }
+    return folders.some((folder) => UNSAFE_IN_BLOB_NAME.test(folder))
+      ? place.error("has #, ? or % in it, which a blob's address cannot hold. Rename the folder.")
+      : root;
+  });
+}
+
+export function entryFilePath(text: Rule<string>): Rule<string> {
+  return refine(text, (typed, place) => {
+    const entry = normalizePath(typed.trim());
+    if (/^(\/|[a-z]:\/|\w+:\/)/i.test(entry)) return place.error("is absolute. Give it from the job folder.");
+    if (entry.startsWith("../")) return place.error("is outside the job folder. Choose a folder that holds it.");
+    // An ending that only the run knows cannot be checked.
+    const runnable = /\.(py|jar|JAR)$/.test(fillMarkers(entry, ".py"));
+    return runnable ? entry : place.error("is neither a .py nor a .jar file, and Data Factory runs only those.");
+  });
+}
+
+/** A root path's two parts. The folder may be empty. */
+export function splitRoot(root: string): { container: string; folder: string } {
+  const [container, ...folders] = root.split("/");
+  return { container, folder: folders.join("/") };
+}
+
+/** Joins the parts of a path in storage, leaving out empty ones. */
+export function joinPath(...parts: string[]): string {
+  return parts.filter(Boolean).join("/");
+}

@@ -1,0 +1,157 @@
+import type * as pulumi from "@pulumi/pulumi";
+import { type Place, quote } from "../checks/place";
+import { integer, matching } from "../checks/scalars";
+import { type Fields, input, list, object, type Read, record, refine, type Rule } from "../checks/shapes";
+import { didYouMean } from "../checks/suggest";
+import { machine } from "../cluster/facts";
+import { derive, known } from "../inputs";
+import { allMarkers, hasMarker } from "../text/markers";
+import type { DriverArgs, ExecutorArgs } from "./args";
+
+const MEBIBYTES = { k: 1 / 1024, m: 1, g: 1024, t: 1024 * 1024 };
+/** Spark refuses to start with less. */
+const LEAST_HEAP_MEBIBYTES = 450;
+const PACKAGES = "spark.jars.packages";
+const SET_BY_LIVY = /^spark\.(master|submit\.deployMode|yarn\.(jars?|archive))$/;
+const FILE_LISTS: Record<string, string> = {
+  "spark.jars": "jars",
+  "spark.files": "files",
+  "spark.archives": "archives",
+  "spark.submit.pyFiles": "pyFiles",
+  "spark.yarn.dist.jars": "jars",
+  "spark.yarn.dist.files": "files",
+  "spark.yarn.dist.archives": "archives",
+};
+
+type Setting = pulumi.Input<string>;
+
+/** The parts of a job that end up in Spark's configuration. */
+export interface Settings {
+  sparkConfig?: pulumi.Input<Record<string, Setting>>;
+  driver?: Record<string, Setting | undefined>;
+  executor?: Record<string, Setting | undefined>;
+  packages?: pulumi.Input<Setting[]>;
+}
+
+type SettingFields = { [Key in keyof Settings]-?: Rule<NonNullable<Settings[Key]>> };
+
+/** One set of rules serves a typed setting and its spelling in `sparkConfig`. */
+export function settingFields(text: Rule<string>, parameterTypes: Record<string, string>): SettingFields {
+  /** A value that a helper supplies is known only in the run; all that can be checked is a parameter's type. */
+  const unlessRuntime =
+    (rule: Rule<string>, types: string[]): Rule<string> =>
+    (place) =>
+      refine(text, (value) => {
+        if (!hasMarker(value)) return rule(place);
+        const unfit = allMarkers(value)
+          .slice(0, 1)
+          .find(
+            ({ helper, argument }) => helper === "parameter" && !types.includes(parameterTypes[argument] ?? "String"),
+          );
+        return unfit ? place.bare.error(`takes a parameter of type ${types.join(" or ")} only.`) : value;
+      })(place);
+
+  const memory = unlessRuntime(heapSize, ["String", "Int"]);
+  const cores = unlessRuntime(refine(integer(1), String), ["String", "Int"]);
+  const instances = unlessRuntime(refine(integer(0), String), ["String", "Int"]);
+  const driver = { memory: input(memory), cores: input(cores) } satisfies Fields<DriverArgs>;
+  const executor = { ...driver, instances: input(instances) } satisfies Fields<ExecutorArgs>;
+  const coordinate = matching(
+    /^[^\s:,]+:[^\s:,]+:[^\s:,]+$/,
+    'is not a Maven coordinate. Use "group:artifact:version".',
+  );
+
+  const setting = (place: Place, key: string): Setting | undefined => {
+    checkKey(key, place.bare);
+    const [, typed] = /^spark\.(?:driver|executor)\.(memory|cores|instances)$/.exec(key) ?? [];
+    const rule = typed ? executor[typed as keyof Read<typeof executor>] : input(refine(text, fileList(key)));
+    // The value of such a key is a credential even when the user did not mark it as one.
+    return rule(/key|secret|password|token|\.sas\./i.test(key) ? place.hidden : place);
+  };
+  return {
+    sparkConfig: input(record(setting)),
+    driver: object(driver),
+    executor: object(executor),
+    packages: input(list(input(unlessRuntime(coordinate, ["String"])))),
+  };
+}
+
+/** `sparkConfig` with the typed settings added. */
+export function sparkSettings(job: Settings): pulumi.Input<Record<string, Setting>> {
+  return derive(job.sparkConfig ?? {}, (config: Record<string, Setting>) => ({ ...config, ...typedSettings(job) }));
+}
+
+export function checkSettings(job: Settings, place: Place, workerSize: string | undefined): void {
+  const typed = typedSettings(job);
+  for (const key of Object.keys(typed)) {
+    const twin = place.at("sparkConfig").at(key);
+    const spelling = key === PACKAGES ? "packages" : key.replace("spark.", "");
+    if (twin.given) twin.error(`is also set by the job's ${spelling}. Keep one.`);
+  }
+
+  const settings = known(sparkSettings(job)) ?? {};
+  const heap = mebibytes(known(settings["spark.executor.memory"]));
+  const overhead = known(settings["spark.executor.memoryOverhead"])?.replace(/^\d+$/, "$&m");
+  const needed = heap + (mebibytes(overhead) || Math.max(384, heap / 10));
+  const worker = machine(workerSize ?? "");
+  if (worker && needed > worker.gibibytes * 1024) {
+    const isTyped = "spark.executor.memory" in typed;
+    const where = isTyped ? place.at("executor").at("memory") : place.at("sparkConfig").at("spark.executor.memory");
+    where.warn(`with its overhead is more than a worker's ${worker.gibibytes} GiB. Lower it, or use larger workers.`);
+  }
+}
+
+function typedSettings({ driver, executor, packages }: Settings): Record<string, Setting> {
+  const prefixed = (prefix: string, values = {}): [string, unknown][] =>
+    Object.entries(values).map(([key, value]) => [`spark.${prefix}.${key}`, value]);
+  const joined = derive(packages, (items: Setting[]) =>
+    items.reduce<Setting | undefined>((all, item) => (all ? joinWithComma(all, item) : item), undefined),
+  );
+  const entries = [...prefixed("driver", driver), ...prefixed("executor", executor), [PACKAGES, joined]];
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as Record<string, Setting>;
+}
+
+function joinWithComma(left: Setting, right: Setting): Setting {
+  return derive(left, (first: string) => derive(right, (second: string) => `${first},${second}`));
+}
+
+function mebibytes(size: string | undefined): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)\s*([kmgt])(?:i?b)?$/.exec(size?.trim().toLowerCase() ?? "") ?? [];
+  return Number(amount) * MEBIBYTES[unit as keyof typeof MEBIBYTES];
+}
+
+const heapSize: Rule<string> = (place) => {
+  const typed = String(place.value);
+  const size = mebibytes(typed);
+  if (Number.isNaN(size)) return place.error('is not a memory size. Give a unit, as in "4g" or "512m".');
+  if (typed.includes(".")) return place.error("has a fraction, which Spark refuses.", `Use "${Math.round(size)}m".`);
+  if (size < LEAST_HEAP_MEBIBYTES) return place.error(`is too little: Spark needs ${LEAST_HEAP_MEBIBYTES}m or more.`);
+  return typed.toLowerCase().replace(/\s|i?b/g, "");
+};
+
+function checkKey(key: string, place: Place): void {
+  if (SET_BY_LIVY.test(key)) {
+    place.warn("is set by the cluster, which ignores or refuses another value. Remove it.");
+  } else if (!key.startsWith("spark.")) {
+    place.warn("does not start with spark., so Spark ignores it.", didYouMean([likelyKey(key)]));
+  }
+}
+
+function likelyKey(key: string): string {
+  if (/^(fs|dfs|mapred(uce)?|hive|parquet|io)\./.test(key)) return `spark.hadoop.${key}`;
+  if (/^num.?executors$/i.test(key)) return "spark.executor.instances";
+  const [, role, property] = /^(driver|executor)[-_.]?(memory|cores|instances)$/i.exec(key) ?? [];
+  return role ? `spark.${role}.${property}`.toLowerCase() : `spark.${key.trim().replace(/^spark\./i, "")}`;
+}
+
+function fileList(key: string): (value: string, place: Place) => string {
+  return (value, place) => {
+    const isLocal = (path: string): boolean => path !== "" && !hasMarker(path) && !/^(?!file:)[a-z]{2,}:/i.test(path);
+    const local = Object.hasOwn(FILE_LISTS, key) ? value.split(/\s*,\s*/).find(isLocal) : undefined;
+    if (local !== undefined) {
+      const fix = `Put it in the job's ${FILE_LISTS[key]}, or give a URI.`;
+      place.warn(`has a local path, which the cluster cannot read. ${fix}`, `It is ${quote(local)}.`);
+    }
+    return value;
+  };
+}

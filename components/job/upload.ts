@@ -1,0 +1,124 @@
+import { join } from "node:path";
+import { Blob, type BlobContainer } from "@pulumi/azure-native/storage";
+import * as pulumi from "@pulumi/pulumi";
+import { derive, known, mapValues } from "../inputs";
+import { readableName } from "../names";
+import type { Scope } from "../scope";
+import { createJobsContainer, inAccount, type Storage } from "../storage/create";
+import type { Job } from "./check";
+import { MODULES_ZIP, type Package } from "./folder/layout";
+import { contentHash } from "./package";
+import { joinPath, splitRoot } from "./paths";
+
+/** An archive gets a folder entry only from a file of no bytes; an empty `StringAsset` hangs the engine. */
+const EMPTY_FILE = join(__dirname, "empty");
+
+/** Where a job's files are, and the resources that put them there. */
+export interface Upload {
+  rootPath: pulumi.Input<string>;
+  blobs: pulumi.Resource[];
+}
+
+interface Destination {
+  /** Starts the names of the resources. */
+  label: string;
+  container: pulumi.Input<string>;
+  folder: pulumi.Input<string>;
+}
+
+/** The containers that uploaded jobs name. */
+export function namedContainers(jobs: Record<string, Job>): string[] {
+  const roots = Object.values(jobs).flatMap((job) => (job.package && known(job.rootPath)) ?? []);
+  return roots.map((root) => splitRoot(root).container);
+}
+
+export function uploadJobs(
+  scope: Scope,
+  storage: Storage,
+  plan: { jobs: Record<string, Job>; pipelineName: pulumi.Input<string>; keepReleases: boolean },
+): Record<string, Upload> {
+  let ownContainer: BlobContainer | undefined;
+
+  function destination(name: string, { rootPath }: Job): Destination {
+    const label = `${scope.name}/${name}`;
+    if (rootPath === undefined) {
+      ownContainer ??= createJobsContainer(scope, storage.account);
+      const folder = derive(plan.pipelineName, (pipeline: string) => joinPath(...[pipeline, name].map(readableName)));
+      return { label, container: ownContainer.name, folder };
+    }
+    if (typeof rootPath !== "string") {
+      const { container, folder } = pulumi.output(rootPath).apply(splitRoot);
+      return { label, container, folder };
+    }
+    // Named after the folder, these blobs can serve several jobs, and outlive the renaming of one.
+    const { container, folder } = splitRoot(rootPath);
+    return {
+      label: `${scope.name}@${rootPath}`,
+      container: storage.containers.get(container)?.name ?? container,
+      folder,
+    };
+  }
+
+  const done = new Map<string, Upload>();
+  return mapValues(plan.jobs, (job, name) => {
+    if (!job.package) return { rootPath: job.rootPath as pulumi.Input<string>, blobs: [] };
+    const place = destination(name, job);
+    const upload = done.get(place.label) ?? uploadPackage(scope, storage, job.package, place, plan.keepReleases);
+    done.set(place.label, upload);
+    return upload;
+  });
+}
+
+function uploadPackage(scope: Scope, storage: Storage, files: Package, base: Destination, keep: boolean): Upload {
+  const { label, container, folder } = keep ? release(scope, storage, files, base) : base;
+  // A changed blob is a replacement, which the component's own protect or retainOnDelete would block.
+  const options = scope.options({ protect: false, retainOnDelete: keep });
+  const blobs = sources(files).map(([name, source]) => {
+    const blobName = derive(folder, (path: string) => joinPath(path, name));
+    return new Blob(
+      `${label}/${name}`,
+      { ...inAccount(storage.account), containerName: container, blobName, source },
+      options,
+    );
+  });
+  return { rootPath: pulumi.all([container, folder]).apply((parts) => joinPath(...parts)), blobs };
+}
+
+/**
+ * A folder for this version of the files. The hash makes each version a new set of resources, created before the
+ * pipeline moves. The random part lets an old version come back, since the provider refuses a blob that exists.
+ */
+function release(
+  scope: Scope,
+  storage: Storage,
+  files: Package,
+  { label, container, folder }: Destination,
+): Destination {
+  const version = contentHash(files).slice(0, 12);
+  const keepers = { account: storage.account.name, container, folder };
+  const unique = scope.randomText(`${label}/${version}`, keepers, { protect: false });
+  return {
+    label: `${label}/${version}`,
+    container,
+    folder: pulumi.all([folder, unique]).apply(([path, ending]) => joinPath(path, `${version}-${ending}`)),
+  };
+}
+
+function sources({ blobs, modules }: Package): [string, pulumi.asset.Asset | pulumi.asset.Archive][] {
+  const asset = ([name, { source }]: [string, { source: string }]): [string, pulumi.asset.Asset] => [
+    name,
+    new pulumi.asset.FileAsset(source),
+  ];
+  const files = [...blobs].map(asset);
+  if (modules.size === 0) return files;
+
+  // In a zip, Python sees a folder with no __init__.py only if the folder has an entry of its own.
+  const members = new Map<string, { source: string }>(modules);
+  for (const name of modules.keys()) {
+    for (const slash of name.matchAll(/\//g)) {
+      const folder = name.slice(0, slash.index + 1);
+      if (!modules.has(`${folder}__init__.py`)) members.set(folder, { source: EMPTY_FILE });
+    }
+  }
+  return [...files, [MODULES_ZIP, new pulumi.asset.AssetArchive(Object.fromEntries([...members].map(asset)))]];
+}

@@ -1,0 +1,21 @@
+import { matching, resourceId } from "../checks/scalars";
+import { type Fields, input, list, object, type Read, refine, type Rule } from "../checks/shapes";
+import { known } from "../inputs";
+import type { AlertsArgs } from "./args";
+
+const email = matching(/^[^\s@,;<>]+@[^\s@,;<>]+\.[^\s@,;<>]+$/, "is not an email address. Give one in each item.");
+
+const alertsFields = {
+  emails: input(list(input(email))),
+  actionGroupIds: input(list(input(resourceId("Microsoft.Insights/actionGroups")))),
+} satisfies Fields<AlertsArgs>;
+export type AlertsPlan = Read<typeof alertsFields>;
+
+export const readAlerts: Rule<AlertsPlan> = refine(object(alertsFields), (alerts, place) => {
+  const isEmpty = (key: keyof AlertsArgs): boolean =>
+    !place.at(key).given || known(place.at(key).value as [])?.length === 0;
+  if (isEmpty("emails") && isEmpty("actionGroupIds")) place.warn("reach nobody. Give emails or actionGroupIds.");
+  return { ...alerts, emails: isEmpty("emails") ? undefined : alerts.emails };
+});
+
+export const workspaceId: Rule<string> = resourceId("Microsoft.OperationalInsights/workspaces");

@@ -1,0 +1,80 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { Place } from "../checks/place";
+import { choice, text } from "../checks/scalars";
+import { list, object, required, type Rule, wrongKind } from "../checks/shapes";
+import { derive, isRecord, mapValues } from "../inputs";
+import { runtimeText } from "../text/check";
+import { compileInput, type TextContext } from "../text/compile";
+import { hasMarker } from "../text/markers";
+
+const CONDITIONS = ["Succeeded", "Failed", "Skipped", "Completed"] as const;
+
+export interface Dependency {
+  activity: string;
+  /** Any one of them is enough. */
+  dependencyConditions: (typeof CONDITIONS)[number][];
+}
+
+/** An activity in azure-native's shape. Only what the graph needs is read; the rest passes through. */
+export interface Activity extends Record<string, unknown> {
+  name: string;
+  type: string;
+  dependsOn?: Dependency[];
+}
+
+const dependency: Rule<Dependency> = object({
+  activity: required(text, "Name the activity."),
+  dependencyConditions: required(list(choice(CONDITIONS)), `List some of: ${CONDITIONS.join(", ")}.`),
+});
+
+export function readExtraActivities(parameterTypes: Record<string, string>): Rule<Activity[]> {
+  const helpers = runtimeText({
+    description: "an extra activity",
+    helpers: ["parameter", "expression", "storageUri"],
+    parameterTypes,
+  });
+  function checkDeep(place: Place): void {
+    if (typeof place.value === "string" && hasMarker(place.value)) helpers(place);
+    if (place.at("typeProperties").given && place.at("name").given) {
+      place.at("typeProperties").error("would be dropped by azure-native. Put its keys beside name and type.");
+    }
+    place.children.forEach(checkDeep);
+  }
+
+  return list((place) => {
+    if (!isRecord(place.value)) return wrongKind(place, "an activity");
+    checkDeep(place);
+    const name = required(text, "Name the activity.").read(place.at("name"));
+    const type = required(text, 'Give its type, such as "Copy".').read(place.at("type"));
+    const dependsOn = place.at("dependsOn").given ? list(dependency)(place.at("dependsOn")) : undefined;
+    return name && type ? { ...place.value, name, type, dependsOn } : undefined;
+  });
+}
+
+/** The activity with its helpers compiled. Its other strings are in Data Factory's own language already. */
+export function compileExtra(activity: Activity, context: pulumi.Input<TextContext>): Activity {
+  // Unlike Livy, these activities take values of any type, so a parameter keeps its own.
+  const untyped = derive(context, (typed: TextContext) => ({
+    ...typed,
+    parameterTypes: mapValues(typed.parameterTypes, () => "String"),
+  }));
+  const compileDeep = (input: unknown): unknown =>
+    derive(input, (value: unknown) => {
+      if (typeof value === "string") return hasMarker(value) ? compileInput(value, untyped) : value;
+      if (Array.isArray(value)) return value.map(compileDeep);
+      return isRecord(value) ? mapValues(value, compileDeep) : value;
+    });
+  return compileDeep(activity) as Activity;
+}
+
+/** The keys under which an activity holds other activities, or cases that do. */
+export const INNER_ACTIVITIES = ["activities", "ifTrueActivities", "ifFalseActivities", "defaultActivities", "cases"];
+
+/** How many activities these are, with those inside them. */
+export function countActivities(activities: unknown): number {
+  if (!Array.isArray(activities)) return 0;
+  const counts = activities
+    .filter(isRecord)
+    .flatMap((activity) => [activity.type ? 1 : 0, ...INNER_ACTIVITIES.map((key) => countActivities(activity[key]))]);
+  return counts.reduce((sum, count) => sum + count, 0);
+}

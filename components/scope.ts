@@ -1,0 +1,70 @@
+import * as pulumi from "@pulumi/pulumi";
+import { RandomString } from "@pulumi/random";
+import { refusal, type Verified } from "./checks/verify";
+import { settle } from "./inputs";
+import { slug, SUFFIX_LENGTH } from "./names";
+import type { Plan } from "./plan";
+
+/** What every child of one component has in common. */
+export class Scope {
+  readonly resourceGroupName: pulumi.Input<string>;
+  readonly location?: pulumi.Input<string>;
+  readonly tags?: pulumi.Input<Record<string, pulumi.Input<string>>>;
+  /** For invokes: they use the component's provider, and wait for what it depends on. */
+  readonly lookUpOptions: pulumi.InvokeOutputOptions;
+
+  private readonly requirements: Promise<string[]>[] = [];
+  private readonly ready: Promise<pulumi.Resource[]>;
+  private readonly suffix: pulumi.Output<string>;
+
+  constructor(
+    private readonly component: pulumi.Resource,
+    readonly name: string,
+    { plan, passed }: Verified<Plan>,
+    dependsOn: pulumi.ResourceOptions["dependsOn"],
+  ) {
+    this.resourceGroupName = plan.resourceGroupName;
+    this.location = plan.location;
+    this.tags = plan.tags;
+
+    const checked = passed.then(async () => [(await settle(dependsOn))?.value ?? []].flat() as pulumi.Resource[]);
+    this.lookUpOptions = { parent: component, dependsOn: checked };
+    // The component's constructor has returned by the time this runs, so every requirement is in.
+    this.ready = checked.then(async (resources) => {
+      const problems = (await Promise.all(this.requirements)).flat();
+      if (problems.length > 0) throw refusal(component, name, problems);
+      return resources;
+    });
+    this.suffix = this.randomText(`${name}-suffix`);
+  }
+
+  /** Options for a child. No child is touched until every check has passed. */
+  options(extra: pulumi.CustomResourceOptions = {}, after: pulumi.Resource[] = []): pulumi.CustomResourceOptions {
+    const dependsOn = this.ready.then((resources): pulumi.Resource[] => [...resources, ...after]);
+    return { parent: this.component, dependsOn, ...extra };
+  }
+
+  /** Adds a check on something that was looked up in Azure. */
+  require(holds: pulumi.Output<boolean>, problem: string): void {
+    this.requirements.push(settle(holds).then((settled) => (settled?.value === false ? [problem] : [])));
+  }
+
+  /**
+   * A name that is unique across Azure. Give its property to `ignoreChanges`, or renaming the component would replace
+   * the resource.
+   */
+  uniqueName(separator: "" | "-", maxLength: number): pulumi.Output<string> {
+    const stem = slug(this.name, separator, maxLength - SUFFIX_LENGTH - separator.length);
+    return pulumi.interpolate`${stem}${separator}${this.suffix}`;
+  }
+
+  /** Lower-case letters and digits that stay the same until a keeper changes. */
+  randomText(
+    name: string,
+    keepers?: Record<string, pulumi.Input<string>>,
+    options?: pulumi.CustomResourceOptions,
+  ): pulumi.Output<string> {
+    const args = { length: SUFFIX_LENGTH, upper: false, special: false, keepers };
+    return new RandomString(name, args, this.options(options)).result;
+  }
+}

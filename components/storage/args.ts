@@ -1,0 +1,24 @@
+import type * as pulumi from "@pulumi/pulumi";
+import type { SecretArgs } from "../factory/args";
+
+/** The storage account for job files, logs and data. */
+export interface StorageArgs {
+  /** The name of the new account. Default: the component's name with a random ending. */
+  accountName?: pulumi.Input<string>;
+  /** The SKU of the new account. Default: `"Standard_LRS"`. */
+  sku?: pulumi.Input<string>;
+  /** Containers to create, for data. Default: none. */
+  containers?: string[];
+  /** An account to use instead of a new one. Default: none. */
+  existing?: ExistingStorageArgs;
+}
+
+/** A storage account that exists already. It must allow shared keys. */
+export interface ExistingStorageArgs {
+  /** The account's name. */
+  accountName: pulumi.Input<string>;
+  /** The account's resource group. Default: the component's. */
+  resourceGroupName?: pulumi.Input<string>;
+  /** The key that Data Factory signs in with. Default: the account's first key, looked up at each deploy. */
+  accountKey?: SecretArgs;
+}

@@ -1,0 +1,40 @@
+import { choice, matching, resourceGroupName, text } from "../checks/scalars";
+import { atMostOne, type Fields, input, list, object, orElse, type Read, refine, required } from "../checks/shapes";
+import type { Rule } from "../checks/shapes";
+import { secret } from "../factory/check";
+import type { ExistingStorageArgs, StorageArgs } from "./args";
+
+export const CONTAINER_NAME = /^(?=.{3,63}$)[a-z0-9]+(-[a-z0-9]+)*$|^\$(root|web)$/;
+export const CONTAINER_RULE = "A container's name has 3 to 63 lower-case letters, digits and single hyphens.";
+const SKUS = ["LRS", "ZRS", "GRS", "RAGRS", "GZRS", "RAGZRS"].map((redundancy) => `Standard_${redundancy}`);
+
+export const containerName: Rule<string> = matching(CONTAINER_NAME, `is not a container. ${CONTAINER_RULE}`);
+
+const accountName: Rule<string> = refine(text, (name, place) => {
+  if (/^adl:|azuredatalakestore|Microsoft\.DataLakeStore/i.test(name)) {
+    return place.error("is an ADLS Gen1 account, which the Spark activity cannot use. Use Blob storage or ADLS Gen2.");
+  }
+  const valid = /^[a-z0-9]{3,24}$/.test(name);
+  return valid ? name : place.error("is not a storage account's name. Use 3 to 24 lower-case letters and digits.");
+});
+
+export const existingStorageFields = {
+  accountName: required(input(accountName), "Name the storage account."),
+  resourceGroupName: input(resourceGroupName),
+  accountKey: secret,
+} satisfies Fields<ExistingStorageArgs>;
+export type ExistingStorage = Read<typeof existingStorageFields>;
+
+const storageFields = {
+  accountName: input(accountName),
+  sku: orElse(input(choice(SKUS)), "Standard_LRS"),
+  containers: orElse(list(containerName), []),
+  existing: object(existingStorageFields),
+} satisfies Fields<StorageArgs>;
+export type StoragePlan = Read<typeof storageFields>;
+
+export const readStorage: Rule<StoragePlan> = refine(object(storageFields), (storage, place) => {
+  atMostOne(place, ["existing", "accountName"]);
+  atMostOne(place, ["existing", "sku"]);
+  return storage;
+});

@@ -1,0 +1,122 @@
+import {
+  BlobContainer,
+  BlobServiceProperties,
+  getStorageAccountOutput,
+  listStorageAccountKeysOutput,
+  StorageAccount,
+} from "@pulumi/azure-native/storage";
+import * as pulumi from "@pulumi/pulumi";
+import type { Secret } from "../factory/check";
+import type { Scope } from "../scope";
+import type { ExistingStorage, StoragePlan } from "./check";
+
+const SOFT_DELETE = { enabled: true, days: 7 };
+
+/** A storage account, new or existing. */
+export interface Account {
+  name: pulumi.Output<string>;
+  id: pulumi.Output<string>;
+  location: pulumi.Output<string>;
+  resourceGroupName: pulumi.Input<string>;
+  key: Secret;
+}
+
+/** The pipeline's account and the containers that the component creates in it. */
+export interface Storage {
+  account: Account;
+  /** By name. */
+  containers: Map<string, BlobContainer>;
+}
+
+/** `jobContainers` are those that the jobs' `rootPath`s name: a new account cannot have them yet. */
+export function createStorage(scope: Scope, plan: StoragePlan, jobContainers: string[]): Storage {
+  const account = plan.existing ? findAccount(scope, plan.existing, "storage.existing") : createAccount(scope, plan);
+  const names = new Set([...plan.containers, ...(plan.existing ? [] : jobContainers)]);
+  const containers = [...names].map((name) => {
+    const args = { ...inAccount(account), containerName: name };
+    return [name, new BlobContainer(`${scope.name}/${name}`, args, scope.options())] as const;
+  });
+  return { account, containers: new Map(containers) };
+}
+
+/** The container for jobs that name no `rootPath`. */
+export function createJobsContainer(scope: Scope, account: Account): BlobContainer {
+  return new BlobContainer(
+    `${scope.name}-jobs`,
+    { ...inAccount(account), containerName: pulumi.interpolate`jobs-${scope.uniqueName("-", 50)}` },
+    scope.options({ ignoreChanges: ["containerName"] }),
+  );
+}
+
+export function findAccount(scope: Scope, existing: ExistingStorage, path: string): Account {
+  const where = {
+    accountName: existing.accountName,
+    resourceGroupName: existing.resourceGroupName ?? scope.resourceGroupName,
+  };
+  const found = getStorageAccountOutput(where, scope.lookUpOptions);
+  scope.require(
+    found.apply((account) => account.allowSharedKeyAccess !== false),
+    `${path}.accountName: the account has shared keys off, and the Spark activity signs in with nothing else. ` +
+      "Turn allowSharedKeyAccess on, or use another account.",
+  );
+  return {
+    name: pulumi.output(where.accountName),
+    id: found.id,
+    location: found.location,
+    resourceGroupName: where.resourceGroupName,
+    key: existing.accountKey ?? firstKey(scope, where),
+  };
+}
+
+/** The arguments that place a resource in the account. */
+export function inAccount(account: Pick<Account, "name" | "resourceGroupName">): InAccount {
+  return { accountName: account.name, resourceGroupName: account.resourceGroupName };
+}
+
+interface InAccount {
+  accountName: pulumi.Input<string>;
+  resourceGroupName: pulumi.Input<string>;
+}
+
+function createAccount(scope: Scope, plan: StoragePlan): Account {
+  const { resourceGroupName, location, tags } = scope;
+  const created = new StorageAccount(
+    `${scope.name}-storage`,
+    {
+      accountName: plan.accountName ?? scope.uniqueName("", 24),
+      resourceGroupName,
+      location,
+      tags,
+      kind: "StorageV2",
+      sku: { name: plan.sku },
+      enableHttpsTrafficOnly: true,
+      minimumTlsVersion: "TLS1_2",
+      allowBlobPublicAccess: false,
+      allowSharedKeyAccess: true,
+    },
+    scope.options({ ignoreChanges: plan.accountName ? [] : ["accountName"] }),
+  );
+  const where = inAccount({ name: created.name, resourceGroupName });
+  new BlobServiceProperties(
+    `${scope.name}-softDelete`,
+    {
+      ...where,
+      blobServicesName: "default",
+      deleteRetentionPolicy: SOFT_DELETE,
+      containerDeleteRetentionPolicy: SOFT_DELETE,
+    },
+    scope.options(),
+  );
+  return {
+    name: created.name,
+    id: created.id,
+    location: created.location,
+    resourceGroupName,
+    key: firstKey(scope, where),
+  };
+}
+
+function firstKey(scope: Scope, where: InAccount): Secret {
+  const { keys } = listStorageAccountKeysOutput(where, scope.lookUpOptions);
+  return { value: pulumi.secret(keys[0].value), keyVault: undefined };
+}

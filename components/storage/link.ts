@@ -1,0 +1,27 @@
+import * as pulumi from "@pulumi/pulumi";
+import type { Factory } from "../factory/create";
+import type { Account } from "./create";
+
+/** Gives the factory a linked service for the account's Blob endpoint, and returns its name. */
+export function linkBlobStorage(factory: Factory, role: string, account: Account): pulumi.Output<string> {
+  const { value, keyVault } = account.key;
+  const keySetting = keyVault ? "" : pulumi.interpolate`AccountKey=${value};`;
+  const connection = pulumi.interpolate`DefaultEndpointsProtocol=https;AccountName=${account.name};${keySetting}EndpointSuffix=core.windows.net`;
+  return factory.link(role, {
+    type: "AzureBlobStorage",
+    // Data Factory hides the connection string, so this is how `spark-pipeline run` finds a job's logs.
+    annotations: [account.id],
+    ...(keyVault
+      ? { connectionString: connection, accountKey: factory.vaultSecret(role, keyVault) }
+      : { connectionString: { type: "SecureString", value: pulumi.secret(connection) } }),
+  });
+}
+
+/** Gives the factory a linked service for the account's ADLS Gen2 endpoint, and returns its name. */
+export function linkDataLake(factory: Factory, role: string, account: Account): pulumi.Output<string> {
+  return factory.link(role, {
+    type: "AzureBlobFS",
+    url: pulumi.interpolate`https://${account.name}.dfs.core.windows.net`,
+    accountKey: factory.secret(role, account.key),
+  });
+}

@@ -1,0 +1,117 @@
+import type * as Classic from "@pulumi/azure/datafactory";
+import * as pulumi from "@pulumi/pulumi";
+import { timeSpan } from "../checks/duration";
+import type { Factory } from "../factory/create";
+import { derive, mapValues } from "../inputs";
+import { splitRoot } from "../job/paths";
+import { slug } from "../names";
+import type { Plan } from "../plan";
+import { isText } from "../pipeline/parameters";
+import type { Scope } from "../scope";
+import { compileInput, literal, type TextContext } from "../text/compile";
+import { hasMarker, splitMarkers } from "../text/markers";
+import type { Trigger } from "./check";
+import { startTime } from "./timeZone";
+
+/** The provider sends every value as a string, so other types travel as a conversion. */
+const CONVERSIONS: Record<string, string | undefined> = { Int: "int", Float: "float", Bool: "bool" };
+
+/** What the triggers start, and what they refer to. */
+export interface Target {
+  pipelineName: pulumi.Input<string>;
+  storageAccountId: pulumi.Input<string>;
+  context: pulumi.Input<TextContext>;
+}
+
+/** Only the classic provider starts a trigger, and stops it before a change or a delete. */
+export function createTriggers(scope: Scope, factory: Factory, plan: Plan, target: Target): void {
+  for (const [name, trigger] of Object.entries(plan.triggers)) {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- an optional peer, loaded only when it is used
+    const classic = require("@pulumi/azure/datafactory") as typeof Classic;
+    const label = `${scope.name}/${name}`;
+    const common = {
+      name: factory.nameFor(`${slug(name, "", 60)}Trigger`),
+      dataFactoryId: factory.id,
+      activated: trigger.enabled,
+    };
+    const pipeline = {
+      name: target.pipelineName,
+      parameters: mapValues(trigger.parameters, (value, key) =>
+        parameterValue(value, plan.parameterTypes[key], target),
+      ),
+    };
+    // Deleting first leaves no moment in which two triggers could start the same run.
+    const options = scope.options({ deleteBeforeReplace: true });
+
+    if (trigger.schedule) {
+      new classic.TriggerSchedule(
+        label,
+        { ...common, ...scheduleArgs(trigger.schedule), pipelines: [pipeline] },
+        options,
+      );
+    } else if (trigger.tumblingWindow) {
+      new classic.TriggerTumblingWindow(
+        label,
+        { ...common, ...windowArgs(trigger.tumblingWindow), pipeline },
+        // A new name would be a new trigger, which runs every past window again.
+        { ...options, ignoreChanges: ["name"], replaceOnChanges: ["startTime", "frequency", "interval"] },
+      );
+    } else if (trigger.blobCreated) {
+      new classic.TriggerBlobEvent(
+        label,
+        { ...common, ...blobArgs(trigger.blobCreated, target), pipelines: [pipeline] },
+        options,
+      );
+    }
+  }
+}
+
+type Own<Args> = Omit<Args, "dataFactoryId" | "pipeline" | "pipelines">;
+
+function scheduleArgs({ cron, timeZone }: NonNullable<Trigger["schedule"]>): Own<Classic.TriggerScheduleArgs> {
+  const { frequency, interval, firstMonth, schedule } = pulumi.output(cron);
+  const start = pulumi.all([timeZone, firstMonth]).apply(([zone, month]) => startTime(zone, month));
+  return { frequency, interval, schedule, timeZone, startTime: start };
+}
+
+function windowArgs(windows: NonNullable<Trigger["tumblingWindow"]>): Own<Classic.TriggerTumblingWindowArgs> {
+  const { frequency, interval } = pulumi.output(windows.size);
+  return {
+    frequency,
+    interval,
+    startTime: windows.startTime,
+    endTime: windows.endTime,
+    delay: derive(windows.delay, timeSpan),
+    maxConcurrency: windows.maxConcurrency,
+    retry: derive(windows.retries, (count: number) =>
+      count > 0 ? { count, interval: windows.retryInterval } : undefined,
+    ),
+  };
+}
+
+function blobArgs(watch: NonNullable<Trigger["blobCreated"]>, target: Target): Own<Classic.TriggerBlobEventArgs> {
+  return {
+    storageAccountId: watch.storageAccountId ?? target.storageAccountId,
+    events: ["Microsoft.Storage.BlobCreated"],
+    blobPathBeginsWith: derive(watch.prefix, (prefix: string) => {
+      const { container, folder } = splitRoot(prefix);
+      return `/${container}/blobs/${folder}`;
+    }),
+    blobPathEndsWith: watch.suffix,
+    ignoreEmptyBlobs: watch.ignoreEmptyBlobs,
+  };
+}
+
+function parameterValue(input: unknown, type: string, { context }: Target): pulumi.Input<string> {
+  const conversion = CONVERSIONS[type] ?? "json";
+  const compiled = derive(input, (value: unknown): pulumi.Input<string> => {
+    if (isText(type)) return compileInput(value as string, context);
+    if (typeof value !== "string" || !hasMarker(value)) return `@${conversion}(${literal(JSON.stringify(value))})`;
+    const [first, ...rest] = splitMarkers(value);
+    const hasOwnType = rest.length === 0 && typeof first !== "string" && first.helper === "expression";
+    return derive(compileInput(value, context), (code: string) =>
+      hasOwnType ? code : `@${conversion}(${code.slice(1)})`,
+    );
+  });
+  return type === "SecureString" ? pulumi.secret(compiled) : compiled;
+}

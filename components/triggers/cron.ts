@@ -1,0 +1,81 @@
+import { CronExpressionParser, type CronFieldCollection } from "cron-parser";
+import { text } from "../checks/scalars";
+import { refine, type Rule } from "../checks/shapes";
+
+export const WEEKDAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
+
+/** When a schedule fires, in the terms of @pulumi/azure. */
+export interface Recurrence {
+  frequency: "Day" | "Week" | "Month";
+  interval: number;
+  /** From 1. The service counts an interval of months from the month of the start time. */
+  firstMonth: number;
+  schedule: {
+    minutes: number[];
+    hours: number[];
+    daysOfWeeks?: string[];
+    daysOfMonths?: number[];
+    monthlies?: { weekday: string; week: number }[];
+  };
+}
+
+/** A cron line as a recurrence that fires at exactly the same times. */
+export const cron: Rule<Recurrence> = refine(text, (typed, place) => {
+  const line = typed.trim().replace(/^@.*/, (name) => name.toLowerCase().replace("@midnight", "@daily"));
+  if (!/^@\w+$|^(\S+\s+){4,5}\S+$/.test(line) || /(^|[\s,])H/.test(line)) {
+    return place.error('is not a cron line. Give minute, hour, day, month and weekday, as in "30 2 * * MON-FRI".');
+  }
+  let fields: CronFieldCollection;
+  try {
+    fields = CronExpressionParser.parse(line).fields;
+  } catch (error) {
+    return place.error('is not a cron line such as "30 2 * * MON-FRI".', `${(error as Error).message}.`);
+  }
+  if (fields.second.values.some((value) => value !== 0)) {
+    return place.error("has seconds, which Data Factory cannot express. Give five fields.");
+  }
+  const translated = translate(fields);
+  if (typeof translated !== "string") return translated;
+  return place.error(`${translated}, which Data Factory cannot express. Use one trigger for each part.`);
+});
+
+/** The recurrence, or what stands in its way. */
+function translate({ minute, hour, dayOfMonth, month, dayOfWeek }: CronFieldCollection): Recurrence | string {
+  const months = numbers(month.values);
+  const interval = 12 / months.length;
+  if (months.some((value, index) => value !== months[0] + index * interval)) return "has unevenly spaced months";
+
+  const dates = [...numbers(dayOfMonth.values), ...(dayOfMonth.hasLastChar ? [-1] : [])];
+  const weekdays = numbers(dayOfWeek.values.map((day) => (typeof day === "number" ? day % 7 : day)));
+  const lastWeekdays = dayOfWeek.values.flatMap((day: unknown) => (typeof day === "string" ? parseInt(day) % 7 : []));
+  if (lastWeekdays.some(Number.isNaN)) return "has an L with no weekday before it";
+  const everyDate = numbers(dayOfMonth.values).length === 31;
+  // With both fields given, cron fires when either matches.
+  const byDate = dayOfWeek.isWildcard || (!dayOfMonth.isWildcard && everyDate);
+  const everyDay = byDate ? everyDate : weekdays.length === 7 && !dayOfWeek.nthDay;
+  if (!everyDay && !dayOfWeek.isWildcard && !dayOfMonth.isWildcard) return "has both days of the month and weekdays";
+
+  const times = { minutes: numbers(minute.values), hours: numbers(hour.values) };
+  const recurrence = (frequency: Recurrence["frequency"], days: Partial<Recurrence["schedule"]>): Recurrence => ({
+    frequency,
+    interval,
+    firstMonth: months[0],
+    schedule: { ...times, ...days },
+  });
+  if (everyDay && interval === 1) return recurrence("Day", {});
+  if (everyDay) return recurrence("Month", { daysOfMonths: Array.from({ length: 31 }, (_, index) => index + 1) });
+  if (byDate) return recurrence("Month", { daysOfMonths: dates });
+  if (interval === 1 && !dayOfWeek.nthDay && lastWeekdays.length === 0) {
+    return recurrence("Week", { daysOfWeeks: weekdays.map((day) => WEEKDAYS[day]) });
+  }
+  const weeks = dayOfWeek.nthDay ? [dayOfWeek.nthDay] : [1, 2, 3, 4, 5];
+  const monthlies = [
+    ...weekdays.flatMap((day) => weeks.map((week) => ({ weekday: WEEKDAYS[day], week }))),
+    ...lastWeekdays.map((day) => ({ weekday: WEEKDAYS[day], week: -1 })),
+  ];
+  return recurrence("Month", { monthlies });
+}
+
+function numbers(values: readonly (number | string)[]): number[] {
+  return [...new Set(values.filter((value) => typeof value === "number"))].sort((a, b) => a - b);
+}

@@ -1,0 +1,74 @@
+import { findIana, findWindows, WINDOWS_TO_IANA_MAP } from "windows-iana";
+import { text } from "../checks/scalars";
+import { refine, type Rule } from "../checks/shapes";
+import { didYouMean, nearest } from "../checks/suggest";
+
+/** The year whose daylight saving rules are compared. */
+const RULES_YEAR = 2026;
+/** Any fixed time in the past: a schedule never catches up, and a start of "now" would be a diff every day. */
+const START_YEAR = 2024;
+
+/** A zone, as Data Factory's Windows id. */
+export const timeZone: Rule<string> = refine(text, (typed, place) => {
+  const windowsIds = [...new Set(WINDOWS_TO_IANA_MAP.map((row) => row.windowsName))];
+  const asWindows = windowsIds.find((id) => id.toLowerCase() === typed.trim().toLowerCase());
+  if (asWindows) return asWindows;
+
+  const iana = canonical(typed.trim());
+  if (!iana) {
+    const hint = didYouMean(nearest(typed, [...windowsIds, ...Intl.supportedValuesOf("timeZone")]));
+    return place.error('is not a time zone. Use a name such as "Europe/Prague" or "W. Europe Standard Time".', hint);
+  }
+  // The table is older than some zones' present rules, so its answer counts only if the clocks agree all year.
+  const rules = offsetsOfYear(iana);
+  const listed = [...findWindows(typed.trim()), ...findWindows(iana)];
+  const match = [...listed, ...windowsIds].find((id) => offsetsOfYear(ianaZone(id)) === rules);
+  return match ?? place.error("has no Windows zone with the same clock, and Data Factory needs one. Give its id.");
+});
+
+/** An IANA zone that keeps the clock of a Windows one. */
+export function ianaZone(windowsId: string): string {
+  return MOVED_ZONES[windowsId] ?? findIana(windowsId, "001")[0];
+}
+
+/** Windows zones whose city in the table has since changed its clock. */
+const MOVED_ZONES: Record<string, string | undefined> = {
+  "Central Asia Standard Time": "Asia/Bishkek",
+  "Mountain Standard Time (Mexico)": "America/Mazatlan",
+};
+
+/** How many minutes the zone's clock is ahead of UTC at an instant. */
+export function offsetMinutes(zone: string, instant: number): number {
+  const format = formats.get(zone) ?? new Intl.DateTimeFormat("en", { timeZone: zone, timeZoneName: "longOffset" });
+  formats.set(zone, format);
+  const [, sign, hours, minutes] = /GMT([+-])(\d\d):(\d\d)/.exec(format.format(instant)) ?? [];
+  return sign ? Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) : 0;
+}
+
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+/**
+ * A schedule's start: midnight on the first of a month. Data Factory needs a Z with UTC, and with any other zone a Z
+ * would override the zone. The provider takes no time without an offset, and writes an offset of zero as Z.
+ */
+export function startTime(windowsId: string, month: number): string {
+  const midnight = Date.UTC(START_YEAR, month - 1, 1);
+  const date = new Date(midnight).toISOString().slice(0, 10);
+  if (windowsId === "UTC") return `${date}T00:00:00Z`;
+  const offset = offsetMinutes(ianaZone(windowsId), midnight);
+  if (offset === 0) return `${date}T01:00:00+01:00`;
+  return `${date}T00:00:00${offset < 0 ? "-" : "+"}${new Date(Math.abs(offset) * 60_000).toISOString().slice(11, 16)}`;
+}
+
+function canonical(zone: string): string | undefined {
+  try {
+    return new Intl.DateTimeFormat("en", { timeZone: zone }).resolvedOptions().timeZone;
+  } catch {
+    return undefined;
+  }
+}
+
+function offsetsOfYear(zone: string): string {
+  const weeks = Array.from({ length: 52 }, (_, week) => Date.UTC(RULES_YEAR, 0, 7 * week + 7));
+  return weeks.map((instant) => offsetMinutes(zone, instant)).join();
+}

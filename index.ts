@@ -1,0 +1,2 @@
+// Pulumi's schema analyzer looks for a package's entry here.
+export * from "./components";
