@@ -1,0 +1,85 @@
+import { WEEKDAYS } from "../../components/triggers/cron";
+import { ianaZone, offsetMinutes } from "../../components/triggers/timeZone";
+import type { Typed } from "./rest";
+
+const MINUTE = 60_000;
+const DAY = 24 * 60 * MINUTE;
+/** February's fifth Monday comes once in 28 years. */
+const MOST_DAYS = 100 * 366;
+
+export interface RestRecurrence {
+  frequency: string;
+  interval: number;
+  startTime: string;
+  endTime?: string;
+  timeZone?: string;
+  schedule?: {
+    minutes?: number[];
+    hours?: number[];
+    weekDays?: string[];
+    monthDays?: number[];
+    monthlyOccurrences?: { day: string; occurrence?: number }[];
+  };
+}
+
+/** The next times at which one of our schedules or tumbling windows fires. None if that is not known yet. */
+export function nextRuns(trigger: Typed, after: Date, count: number): Date[] {
+  const recurrence = (trigger.typeProperties.recurrence ?? trigger.typeProperties) as RestRecurrence;
+  if (Number.isNaN(Date.parse(recurrence.startTime)) || typeof recurrence.interval !== "number") return [];
+  const runs: Date[] = [];
+  const instants = recurrence.schedule
+    ? scheduled(recurrence, after.getTime())
+    : windowEnds(recurrence, after.getTime());
+  for (const instant of instants) {
+    if (runs.length === count || instant > Date.parse(recurrence.endTime ?? "")) break;
+    if (instant > (runs.at(-1) ?? after).getTime()) runs.push(new Date(instant));
+  }
+  return runs;
+}
+
+function* scheduled(recurrence: RestRecurrence, after: number): Generator<number> {
+  const { hours = [], minutes = [] } = recurrence.schedule ?? {};
+  const zone = ianaZone(recurrence.timeZone ?? "UTC");
+  const yesterday = Math.floor(after / DAY - 1) * DAY;
+  for (let midnight = yesterday; midnight < yesterday + MOST_DAYS * DAY; midnight += DAY) {
+    if (!firesOn(new Date(midnight), recurrence)) continue;
+    for (const hour of hours) {
+      for (const minute of minutes) yield fromWallClock(midnight + (hour * 60 + minute) * MINUTE, zone);
+    }
+  }
+}
+
+/** `date` holds a day of the zone's calendar in its UTC fields. */
+function firesOn(date: Date, { frequency, interval, startTime, schedule = {} }: RestRecurrence): boolean {
+  const weekday = WEEKDAYS[date.getUTCDay()];
+  if (frequency === "Day") return true;
+  if (frequency === "Week") return schedule.weekDays?.includes(weekday) ?? false;
+
+  const [year, month] = startTime.split("-").map(Number);
+  if (((date.getUTCFullYear() - year) * 12 + date.getUTCMonth() + 1 - month) % interval !== 0) return false;
+  const day = date.getUTCDate();
+  const fromEnd = day - 1 - new Date(Date.UTC(date.getUTCFullYear(), date.getUTCMonth() + 1, 0)).getUTCDate();
+  const weeks = [Math.ceil(day / 7), Math.floor(fromEnd / 7)];
+  return (
+    (schedule.monthDays ?? []).some((wanted) => wanted === day || wanted === fromEnd) ||
+    (schedule.monthlyOccurrences ?? []).some(
+      (wanted) => wanted.day === weekday && weeks.includes(wanted.occurrence ?? 0),
+    )
+  );
+}
+
+/** Around a change of the clocks, a time that comes twice is its first, and one that is skipped moves forward. */
+function fromWallClock(clock: number, zone: string): number {
+  const [early, late] = [clock - DAY, clock + DAY].map((near) => clock - offsetMinutes(zone, near) * MINUTE);
+  const shows = (instant: number): boolean => instant + offsetMinutes(zone, instant) * MINUTE === clock;
+  return shows(early) || !shows(late) ? early : late;
+}
+
+function* windowEnds({ frequency, interval, startTime }: RestRecurrence, after: number): Generator<number> {
+  const start = Date.parse(startTime);
+  const longest = interval * (frequency === "Month" ? 31 * DAY : frequency === "Hour" ? 60 * MINUTE : MINUTE);
+  for (let index = Math.max(1, Math.floor((after - start) / longest)); ; index++) {
+    const end = new Date(start);
+    yield frequency === "Month" ? end.setUTCMonth(end.getUTCMonth() + index * interval) : start + index * longest;
+  }
+}

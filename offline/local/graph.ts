@@ -1,0 +1,34 @@
+import type { RestActivity } from "../azure/rest";
+
+export type Status = "Succeeded" | "Failed" | "Skipped";
+
+/** Takes each activity in turn once those before it have ended, and gives the run's result, as Data Factory does. */
+export async function followGraph(
+  activities: RestActivity[],
+  execute: (activity: RestActivity) => Promise<Status>,
+  skip: (activity: RestActivity) => void,
+): Promise<"Succeeded" | "Failed"> {
+  const statuses = new Map<string, Status>();
+  const parents = new Map(
+    activities.map(({ name, dependsOn = [] }) => [name, dependsOn.map(({ activity }) => activity)]),
+  );
+  const isNext = ({ name }: RestActivity): boolean =>
+    !statuses.has(name) && (parents.get(name) ?? []).every((parent) => statuses.has(parent));
+
+  for (let next; (next = activities.find(isNext));) {
+    const isDue = (next.dependsOn ?? []).every(({ activity, dependencyConditions }) => {
+      const status = statuses.get(activity);
+      return dependencyConditions.some((one) => one === status || (one === "Completed" && status !== "Skipped"));
+    });
+    if (!isDue) skip(next);
+    statuses.set(next.name, isDue ? await execute(next) : "Skipped");
+  }
+
+  // Only the last activities count; for one that was skipped, those before it count instead.
+  const followed = new Set([...parents.values()].flat());
+  const counted = new Set([...parents.keys()].filter((name) => !followed.has(name)));
+  for (const name of counted) {
+    if (statuses.get(name) === "Skipped") parents.get(name)?.forEach((parent) => counted.add(parent));
+  }
+  return [...counted].some((name) => statuses.get(name) === "Failed") ? "Failed" : "Succeeded";
+}

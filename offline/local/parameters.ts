@@ -1,0 +1,31 @@
+import { suggestChoice } from "../../components/checks/suggest";
+import { mapValues } from "../../components/inputs";
+import type { ParameterType } from "../../components/pipeline/args";
+import { convert } from "../../components/pipeline/parameters";
+import type { RestPipeline } from "../azure/rest";
+import { UserError } from "../errors";
+
+/** The values that were typed for a run, in their parameters' types. Those with no default must be among them. */
+export function typedParameters(
+  { parameters = {} }: Pick<RestPipeline, "parameters">,
+  typed: Record<string, string>,
+): Record<string, unknown> {
+  const names = Object.keys(parameters);
+  const values = mapValues(typed, (text, name) => {
+    if (!names.includes(name)) {
+      throw new UserError(
+        `The pipeline has no parameter "${name}". ${names.length > 0 ? suggestChoice(name, names) : ""}`.trim(),
+      );
+    }
+    const { type } = parameters[name];
+    const value = convert(text, type as ParameterType);
+    if (value === undefined)
+      throw new UserError(`-p ${name}: ${JSON.stringify(text)} is not of the type ${type}. Write it as JSON.`);
+    return value;
+  });
+  const missing = names.filter((name) => !Object.hasOwn(values, name) && parameters[name].defaultValue === undefined);
+  if (missing.length > 0) {
+    throw new UserError(`Some parameters have no default. Add ${missing.map((name) => `-p ${name}=VALUE`).join(" ")}`);
+  }
+  return values;
+}

@@ -1,0 +1,164 @@
+import { randomUUID } from "node:crypto";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { HOUR, parseDuration } from "../../components/checks/duration";
+import { suggestChoice } from "../../components/checks/suggest";
+import { mapValues } from "../../components/inputs";
+import { readableName } from "../../components/names";
+import type { Document, RestActivity, RestPipeline } from "../azure/rest";
+import { type Properties, stringsIn, UNKNOWN } from "../azure/wire";
+import { UserError } from "../errors";
+import { evaluateValue, type SystemVariables, toText } from "../expressions/evaluate";
+import { followGraph, type Status } from "./graph";
+import type { Spark } from "./install";
+import { typedParameters } from "./parameters";
+import { type Outcome, runSparkJob, type SparkJob } from "./sparkJob";
+import type { LocalStorage } from "./storage";
+
+/** A change in the state of an activity, in a local run or in one on Azure. */
+export interface Progress extends Outcome {
+  activity: string;
+  status: string;
+  seconds?: number;
+}
+
+export interface LocalRun {
+  spark: Spark;
+  storage: LocalStorage;
+  /** Where each run keeps its logs. */
+  logsFolder: string;
+  factoryName: string;
+  parameters?: Record<string, string>;
+  /** Run this activity alone. */
+  only?: string;
+  /** Texts to keep out of what is shown. */
+  secrets?: string[];
+  signal?: AbortSignal;
+  onProgress: (progress: Progress) => void;
+  onOutput: (line: string) => void;
+}
+
+/** Runs a deployed pipeline on this machine, one activity at a time. It stops at anything that it would have to guess. */
+export async function runLocally(pipeline: Document<RestPipeline>, run: LocalRun): Promise<"Succeeded" | "Failed"> {
+  const runId = randomUUID();
+  const declared = pipeline.properties.parameters ?? {};
+  const parameters = {
+    ...mapValues(declared, ({ defaultValue }) => defaultValue),
+    ...typedParameters(pipeline.properties, run.parameters ?? {}),
+  };
+  const variables = systemVariables(pipeline.name, run.factoryName, runId, parameters);
+  const secure = Object.keys(declared).filter((name) => declared[name].type === "SecureString");
+  const secrets = [...(run.secrets ?? []), ...stringsIn(secure.map((name) => parameters[name]))].filter(Boolean);
+  const redact = (text: string): string => secrets.reduce((rest, secret) => rest.replaceAll(secret, "[secret]"), text);
+
+  async function execute(activity: RestActivity): Promise<Status> {
+    const { name, policy = {} } = activity;
+    const value = (property: unknown): unknown => evaluateFor(name, property, variables);
+    if (activity.state === "Inactive") {
+      const status = (activity.onInactiveMarkAs ?? "Succeeded") as Status;
+      run.onProgress({ activity: name, status });
+      return status;
+    }
+    const perform = performer(activity, value, { ...run, onOutput: (line) => run.onOutput(redact(line)) });
+    const seconds = parseDuration(toText(value(policy.timeout))) ?? 12 * HOUR;
+    for (let attempt = 1; ; attempt++) {
+      const start = Date.now();
+      run.onProgress({ activity: name, status: "InProgress" });
+      const { error, log } = await perform(join(runId, `${readableName(name)}-${attempt}`), seconds);
+      if (run.signal?.aborted) throw new UserError("The run was cancelled, and Spark has stopped.");
+
+      const status = error === undefined ? "Succeeded" : "Failed";
+      run.onProgress({
+        activity: name,
+        status,
+        seconds: (Date.now() - start) / 1000,
+        error: error && redact(error),
+        log,
+      });
+      // There is no pause between tries: nothing on this machine would be different after it.
+      if (status === "Succeeded" || attempt > Number(value(policy.retry) ?? 0)) return status;
+    }
+  }
+  const skip = ({ name }: RestActivity): void => run.onProgress({ activity: name, status: "Skipped" });
+  return followGraph(select(pipeline.properties.activities, run.only), execute, skip);
+}
+
+function select(activities: RestActivity[], only: string | undefined): RestActivity[] {
+  if (only === undefined) return activities;
+  const activity = activities.find(({ name }) => name === only);
+  if (activity) return [{ ...activity, dependsOn: [] }];
+  throw new UserError(
+    `The pipeline has no job "${only}". ${suggestChoice(
+      only,
+      activities.map(({ name }) => name),
+    )}`,
+  );
+}
+
+/** One try of an activity, which `key` names among all the logs. */
+type Perform = (key: string, seconds: number) => Promise<Outcome>;
+
+function performer(
+  { name, type, typeProperties }: RestActivity,
+  value: (property: unknown) => unknown,
+  run: LocalRun,
+): Perform {
+  switch (type) {
+    case "HDInsightSpark": {
+      const job = sparkJob(typeProperties, value);
+      return (key, seconds) => runSparkJob(job, { ...run, folder: join(run.logsFolder, key), logName: key, seconds });
+    }
+    case "Wait": {
+      const milliseconds = Number(value(typeProperties.waitTimeInSeconds)) * 1000;
+      return () => sleep(milliseconds, {}, { signal: run.signal }).catch(() => ({}));
+    }
+    case "Fail":
+      return () => Promise.resolve({ error: toText(value(typeProperties.message)) });
+    default:
+      throw new UserError(`${name} is a ${type} activity, which only Azure can run. Run one job at a time with --job.`);
+  }
+}
+
+function sparkJob(properties: Properties, value: (property: unknown) => unknown): SparkJob {
+  const text = (property: unknown): string => toText(value(property));
+  return {
+    rootPath: text(properties.rootPath),
+    entryFilePath: text(properties.entryFilePath),
+    className: text(properties.className),
+    proxyUser: text(properties.proxyUser),
+    getDebugInfo: text(properties.getDebugInfo),
+    arguments: ((value(properties.arguments) ?? []) as unknown[]).map(text),
+    sparkConfig: mapValues((value(properties.sparkConfig) ?? {}) as Properties, text),
+  };
+}
+
+function evaluateFor(activity: string, property: unknown, variables: SystemVariables): unknown {
+  try {
+    const value = evaluateValue(property, variables);
+    if (!(typeof value === "string" && value.includes(UNKNOWN))) return value;
+    throw new UserError("it needs encrypted config or another resource's output. Give that with --config or --output");
+  } catch (error) {
+    throw error instanceof UserError ? new UserError(`${activity} cannot run locally: ${error.message}.`) : error;
+  }
+}
+
+function systemVariables(
+  pipelineName: string,
+  factoryName: string,
+  runId: string,
+  parameters: Properties,
+): SystemVariables {
+  return {
+    pipeline: {
+      DataFactory: factoryName,
+      Pipeline: pipelineName,
+      RunId: runId,
+      GroupId: runId,
+      TriggerType: "Manual",
+      TriggerId: runId,
+      TriggerName: "Manual",
+      TriggerTime: new Date().toISOString().replace("Z", "0000Z"),
+      parameters,
+    },
+  };
+}

@@ -1,0 +1,108 @@
+import { spawn } from "node:child_process";
+import { accessSync, constants, statSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { UserError } from "./errors";
+
+/** How long a process has to stop by itself before it is killed. */
+const GRACE_MILLISECONDS = 5000;
+
+export interface ProcessOptions {
+  /** Every process has a limit: Pulumi and Spark can hang. */
+  seconds: number;
+  cwd?: string;
+  /** Added to this process's environment. */
+  env?: NodeJS.ProcessEnv;
+  signal?: AbortSignal;
+  /** Give it this process's terminal. */
+  interactive?: boolean;
+  /** Takes the output as it comes, instead of the result. */
+  onOutput?: (text: string, stream: "stdout" | "stderr") => void;
+}
+
+export interface ProcessResult {
+  code: number;
+  timedOut: boolean;
+  stdout: string;
+  stderr: string;
+}
+
+/** Runs a program with no shell. At the time limit, or on the signal, it is stopped with all that it started. */
+export function runProcess(command: string, args: string[], options: ProcessOptions): Promise<ProcessResult> {
+  const { cwd, interactive, signal } = options;
+  const ownGroup = !interactive && process.platform !== "win32";
+  const env = { ...process.env, ...options.env };
+  const child = spawn(command, args, {
+    cwd,
+    env,
+    detached: ownGroup,
+    stdio: interactive ? "inherit" : ["ignore", "pipe", "pipe"],
+  });
+  const result: ProcessResult = { code: 1, timedOut: false, stdout: "", stderr: "" };
+  for (const stream of ["stdout", "stderr"] as const) {
+    child[stream]?.setEncoding("utf8").on("data", (text: string) => {
+      if (options.onOutput) options.onOutput(text, stream);
+      else result[stream] += text;
+    });
+  }
+
+  function send(name: NodeJS.Signals): void {
+    try {
+      if (child.pid) process.kill(ownGroup ? -child.pid : child.pid, name);
+    } catch {
+      // It has ended already.
+    }
+  }
+  const kill = (): void => send("SIGKILL");
+  const timers = [setTimeout(() => ((result.timedOut = true), stop()), options.seconds * 1000)];
+  function stop(): void {
+    send("SIGTERM");
+    timers.push(setTimeout(kill, GRACE_MILLISECONDS));
+  }
+  signal?.addEventListener("abort", stop);
+  process.once("exit", kill);
+  if (signal?.aborted) stop();
+
+  return new Promise<ProcessResult>((resolve, reject) => {
+    child.on("error", (error) => reject(new UserError(`Cannot start ${command}: ${error.message}`)));
+    child.on("close", (code) => resolve({ ...result, code: code ?? 1 }));
+  }).finally(() => {
+    timers.forEach(clearTimeout);
+    signal?.removeEventListener("abort", stop);
+    process.off("exit", kill);
+  });
+}
+
+/** The output of a program that must succeed. */
+export async function outputOf(command: string, args: string[], options: ProcessOptions): Promise<string> {
+  const { code, timedOut, stdout, stderr } = await runProcess(command, args, options);
+  if (code === 0) return stdout;
+  const outcome = timedOut ? `did not end in ${options.seconds} s` : "failed";
+  throw new UserError(
+    `${[command, ...args.slice(0, 3)].join(" ")} ${outcome}:\n${(stdout + stderr).trim().slice(-4000)}`,
+  );
+}
+
+/** Where a program is on the PATH. */
+export function which(name: string): string | undefined {
+  const file = process.platform === "win32" ? `${name}.exe` : name;
+  const folders = (process.env.PATH ?? "").split(delimiter).filter(Boolean);
+  return folders.map((folder) => join(folder, file)).find(isExecutable);
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** A signal that the first Ctrl-C aborts. A second one ends this process, and with it those that it started. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+    process.on(name, () => (controller.signal.aborted ? process.exit(1) : controller.abort()));
+  }
+  return controller.signal;
+}

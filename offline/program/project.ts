@@ -1,0 +1,124 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { parse } from "yaml";
+import { isRecord } from "../../components/inputs";
+import { type Properties, rewrite } from "../azure/wire";
+import { UserError } from "../errors";
+import { readText } from "../textFile";
+
+/** Stands for an encrypted value, which only the stack's secrets provider could read. */
+const ENCRYPTED = "[encrypted]";
+
+/** A Pulumi project with one stack's config, as the engine gives it to a program. */
+export interface Project {
+  name: string;
+  stack: string;
+  root: string;
+  /** The program's working directory, and its entry from there. */
+  pwd: string;
+  entry: string;
+  runtimeOptions: Properties;
+  config: Record<string, string>;
+  /** The keys whose values cannot be read. */
+  encryptedKeys: string[];
+  warnings: string[];
+}
+
+export function findProjectFile(folder: string): string {
+  if (!existsSync(folder)) throw new UserError(`The folder ${resolve(folder)} does not exist.`);
+  for (let current = resolve(folder); ; current = dirname(current)) {
+    const file = ["Pulumi.yaml", "Pulumi.yml"].map((name) => join(current, name)).find(existsSync);
+    if (file) return file;
+    if (current === dirname(current)) {
+      throw new UserError(
+        `There is no Pulumi.yaml in ${resolve(folder)} or above it. Go to a Pulumi project, or give --cwd.`,
+      );
+    }
+  }
+}
+
+export function loadProject(folder: string, wanted: string | undefined, overrides: Record<string, string>): Project {
+  const file = findProjectFile(folder);
+  const root = dirname(file);
+  const settings = readYaml(file);
+  const runtime = isRecord(settings.runtime) ? settings.runtime : { name: settings.runtime };
+  if (typeof settings.name !== "string") throw new UserError(`${file} has no name. Add one.`);
+  if (runtime.name !== "nodejs") {
+    throw new UserError(
+      `${file} has the runtime ${JSON.stringify(runtime.name)}. Only nodejs programs can be evaluated: use pulumi preview.`,
+    );
+  }
+  const main = resolve(root, (settings.main as string | undefined) ?? ".");
+  if (!existsSync(main)) throw new UserError(`${file} names the program ${main}, which does not exist.`);
+  const isFolder = statSync(main).isDirectory();
+
+  const stackFiles = findStackFiles(resolve(root, (settings.stackConfigDir as string | undefined) ?? "."));
+  const stack = wanted?.split("/").at(-1) ?? defaultStack([...stackFiles.keys()]);
+  const stackFile = stackFiles.get(stack);
+  const values = { ...projectConfig(settings.config), ...(stackFile && stackConfig(stackFile)), ...overrides };
+  const others = [...stackFiles.keys()].join(", ");
+  return {
+    name: settings.name,
+    stack,
+    root,
+    pwd: isFolder ? main : dirname(main),
+    entry: isFolder ? "." : basename(main),
+    runtimeOptions: isRecord(runtime.options) ? runtime.options : {},
+    ...engineConfig(settings.name, values),
+    warnings: stackFile || !others ? [] : [`The stack "${stack}" has no config file. Those that have one: ${others}.`],
+  };
+}
+
+function findStackFiles(folder: string): Map<string, string> {
+  const names = existsSync(folder) ? readdirSync(folder).sort() : [];
+  const matches = names.flatMap((name) => [...name.matchAll(/^Pulumi\.(.+)\.ya?ml$/g)]);
+  return new Map(matches.map(([name, stack]) => [stack, join(folder, name)]));
+}
+
+function defaultStack(stacks: string[]): string {
+  if (stacks.length === 1) return stacks[0];
+  if (stacks.length === 0 || stacks.includes("dev")) return "dev";
+  throw new UserError(`Choose a stack with --stack: ${stacks.join(", ")}.`);
+}
+
+/** In Pulumi.yaml a key has a value, or a declaration that may hold one. */
+function projectConfig(config: unknown): Properties {
+  const entries = Object.entries(isRecord(config) ? config : {});
+  return Object.fromEntries(
+    entries.map(([key, entry]) => [key, isRecord(entry) ? (entry.value ?? entry.default) : entry]),
+  );
+}
+
+function stackConfig(file: string): Properties {
+  const [typed, asWritten] = [readYaml(file).config, readYaml(file, "failsafe").config as Properties];
+  const entries = Object.entries(isRecord(typed) ? typed : {});
+  // Pulumi hands over a plain value as it was written: 1.10 does not become 1.1.
+  return Object.fromEntries(entries.map(([key, value]) => [key, typeof value === "number" ? asWritten[key] : value]));
+}
+
+function engineConfig(project: string, values: Properties): Pick<Project, "config" | "encryptedKeys"> {
+  const config: Record<string, string> = {};
+  const encrypted = new Set<string>();
+  for (const [name, value] of Object.entries(values)) {
+    if (value === undefined) continue;
+    const key = name.includes(":") ? name : `${project}:${name}`;
+    encrypted.delete(key);
+    const readable = rewrite(value ?? "", (part) => {
+      if (!isRecord(part) || Object.keys(part).join() !== "secure") return undefined;
+      encrypted.add(key);
+      return ENCRYPTED;
+    });
+    config[key] = typeof readable === "string" ? readable : JSON.stringify(readable);
+  }
+  return { config, encryptedKeys: [...encrypted] };
+}
+
+function readYaml(file: string, schema = "core"): Properties {
+  try {
+    const document: unknown = parse(readText(file), { schema, merge: true, logLevel: "error" });
+    return isRecord(document) ? document : {};
+  } catch (error) {
+    // The rest of the message quotes the file, which may hold a secret.
+    throw new UserError(`${file} is not valid YAML: ${(error as Error).message.split("\n")[0].replace(/:$/, ".")}`);
+  }
+}

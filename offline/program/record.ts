@@ -1,0 +1,88 @@
+import { relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { TOKENS } from "../azure/answers";
+import { UserError } from "../errors";
+import { runProcess } from "../processes";
+import { launchCommand } from "./launch";
+import { type Diagnostic, type Registered, startMockEngine } from "./mockEngine";
+import { loadProject, type Project } from "./project";
+import type { EvaluateOptions, Finding } from "./report";
+import type { Unknowns } from "./unknowns";
+
+const TIME_LIMIT_SECONDS = 300;
+
+/** All that a program did under mocks. */
+export interface Recording {
+  project: Project;
+  resources: Registered[];
+  problems: Finding[];
+  warnings: Finding[];
+}
+
+/** Runs a Pulumi program in a process of its own, against the mock engine. */
+export async function record(options: EvaluateOptions): Promise<Recording> {
+  const project = loadProject(options.cwd ?? ".", options.stack, options.config ?? {});
+  const engine = await startMockEngine(project.name, project.stack);
+  try {
+    const { nodeArgs, args, env } = command(project, engine.address);
+    const unknowns: Unknowns = { encryptedKeys: project.encryptedKeys, stackOutputs: options.stackOutputs ?? {} };
+    const ended = await runProcess(
+      process.execPath,
+      [...nodeArgs, require.resolve("./unknowns"), JSON.stringify(unknowns), ...args],
+      {
+        cwd: project.pwd,
+        // Type errors are the compiler's to report, and looking for them would take most of the time.
+        env: { ...env, PULUMI_NODEJS_TRANSPILE_ONLY: "true" },
+        seconds: TIME_LIMIT_SECONDS,
+        signal: options.signal,
+      },
+    );
+
+    const findings = (isError: boolean): Finding[] =>
+      engine.diagnostics.filter((one) => one.isError === isError).flatMap((one) => toFindings(one, engine.resources));
+    const problems = findings(true);
+    if (ended.code !== 0 && problems.length === 0) {
+      const why = ended.timedOut
+        ? `did not end in ${TIME_LIMIT_SECONDS} seconds.`
+        : `failed. ${withoutStack(ended.stderr)}`;
+      problems.push({ message: `The program ${why}`.trim() });
+    }
+    const warnings = [...project.warnings.map((message) => ({ message })), ...findings(false)];
+    return { project, resources: engine.resources, problems, warnings };
+  } finally {
+    engine.stop();
+  }
+}
+
+function command(project: Project, address: string): ReturnType<typeof launchCommand> {
+  try {
+    const engine = { monitor: address, engine: address, organization: "organization", dryRun: true, parallel: 64 };
+    return launchCommand({ ...project, ...engine, project: project.name, secretKeys: project.encryptedKeys });
+  } catch {
+    throw new UserError(`@pulumi/pulumi is not installed in ${project.root}. Run npm install there.`);
+  }
+}
+
+/** A component's error has a heading and then a line for each problem; its warnings are such lines. */
+function toFindings({ message, urn }: Diagnostic, resources: Registered[]): Finding[] {
+  const component = resources.find((resource) => resource.urn === urn && resource.type === TOKENS.component);
+  if (!component) return [{ message: withoutStack(message) }];
+
+  const { uri, line } = component.position ?? {};
+  const source = uri?.startsWith("file:") ? { file: relative(".", fileURLToPath(uri)), line } : {};
+  const lines = message.split("\n  ");
+  return lines.slice(lines.length > 1 ? 1 : 0).map((text) => {
+    const [, path, rest] = /^((?:"(?:[^"\\]|\\.)*"|[^:"])*): (.*)$/s.exec(text) ?? [text, undefined, text];
+    return { pipeline: component.name, path, message: rest, ...source };
+  });
+}
+
+/** Keeps the first frame that is in the user's own code. */
+function withoutStack(message: string): string {
+  const [text, ...frames] = message.trim().split(/\n\s+at /);
+  const own = frames.find((frame) => !/node_modules|node:|<anonymous>\)?$/.test(frame))?.split("\n")[0];
+  const reason = text
+    .replace(/^Running program .* unhandled exception:\n/, "The program threw ")
+    .replace(/\nRequire stack:.*/s, "");
+  return own ? `${reason} (at ${/\((.*)\)$/.exec(own)?.[1] ?? own})` : reason;
+}

@@ -1,0 +1,67 @@
+import type { Document, RestPipeline } from "../azure/rest";
+
+/** Which program to evaluate. */
+export interface EvaluateOptions {
+  /** A folder of the Pulumi project. Default: the working directory. */
+  cwd?: string;
+  /** The stack whose config to use. Default: the only one, or else `dev`. */
+  stack?: string;
+  /** Config values that replace the stack's, such as those that are encrypted. Default: none. */
+  config?: Record<string, string>;
+  /** Values for the outputs of stack references, by name. Default: they are unknown. */
+  stackOutputs?: Record<string, string>;
+  /** Stops the program. Default: none. */
+  signal?: AbortSignal;
+}
+
+/** What a program would deploy, and what is wrong with it. Secrets read `[secret]`, and unknown values `[unknown]`. */
+export interface Evaluation {
+  project: string;
+  stack: string;
+  problems: Finding[];
+  warnings: Finding[];
+  pipelines: PipelineReport[];
+}
+
+/** A problem or a warning. One that is not about a `SparkPipeline` has only a message. */
+export interface Finding {
+  /** The component's name. */
+  pipeline?: string;
+  /** Where in its args, such as `jobs.clean.entryFilePath`. */
+  path?: string;
+  message: string;
+  /** Where the program creates the component, from the working directory. */
+  file?: string;
+  line?: number;
+}
+
+/** One `SparkPipeline`. */
+export interface PipelineReport {
+  /** The component's name. */
+  name: string;
+  jobs: JobReport[];
+  cluster: ClusterReport;
+  /** For each trigger that is on and goes by the clock, by its name in the factory: its next three times, in UTC. */
+  nextRuns: Record<string, string[]>;
+  /** The documents, in the form of Data Factory's REST API. */
+  pipeline: Document<RestPipeline>;
+  linkedServices: Document[];
+  triggers: Document[];
+}
+
+export interface JobReport {
+  name: string;
+  rootPath: string;
+  entryFilePath: string;
+  /** The blobs that are uploaded, from `rootPath`. */
+  files: string[];
+  /** The members of the zip of Python modules. */
+  modules: string[];
+}
+
+export interface ClusterReport {
+  /** For people. */
+  description: string;
+  /** The cores of all of an on-demand cluster's nodes, when their sizes are known. */
+  cores?: number;
+}

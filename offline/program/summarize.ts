@@ -1,0 +1,86 @@
+import { HDINSIGHT, machine } from "../../components/cluster/facts";
+import { isRecord } from "../../components/inputs";
+import { TOKENS } from "../azure/answers";
+import { type Document, type RestActivity, restLinkedService, restPipeline, restTrigger } from "../azure/rest";
+import { nextRuns } from "../azure/schedule";
+import { mask, type Properties, type Source } from "../azure/wire";
+import type { Registered } from "./mockEngine";
+import type { ClusterReport, JobReport, PipelineReport } from "./report";
+
+/** A `SparkPipeline` that got as far as its pipeline. */
+export interface Component {
+  name: string;
+  pipeline: Registered;
+  children: Registered[];
+}
+
+export function findComponents(resources: Registered[]): Component[] {
+  return resources
+    .filter(({ type }) => type === TOKENS.component)
+    .flatMap(({ name, urn }) => {
+      const children = resources.filter(({ parent }) => parent === urn).sort((a, b) => (a.name < b.name ? -1 : 1));
+      const pipeline = children.find(({ type }) => type === TOKENS.pipeline);
+      return pipeline ? [{ name, pipeline, children }] : [];
+    })
+    .sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+export function summarize(component: Component): PipelineReport {
+  const children = component.children.map(({ type, inputs }) => ({ type, inputs: mask(inputs) }));
+  const inputsOf = (wanted: string): Properties[] =>
+    children.filter(({ type }) => type === wanted).map(({ inputs }) => inputs);
+  const pipeline = restPipeline(mask(component.pipeline.inputs));
+  const linkedServices = inputsOf(TOKENS.linkedService).map(restLinkedService);
+  const triggers = children.flatMap(({ type, inputs }) => restTrigger(type, inputs) ?? []);
+  const jobs = pipeline.properties.activities.filter(({ type }) => type === "HDInsightSpark");
+
+  const started = triggers.filter(({ properties }) => properties.runtimeState === "Started");
+  const times = started.map(
+    ({ name, properties }) => [name, nextRuns(properties, new Date(), 3).map((time) => time.toISOString())] as const,
+  );
+  return {
+    name: component.name,
+    jobs: jobs.map((job) => jobReport(job, inputsOf(TOKENS.blob))),
+    cluster: clusterReport(linkedServices, jobs[0]),
+    nextRuns: Object.fromEntries(times.filter(([, runs]) => runs.length > 0)),
+    pipeline,
+    linkedServices,
+    triggers,
+  };
+}
+
+function jobReport({ name, typeProperties }: RestActivity, blobs: Properties[]): JobReport {
+  const text = (value: unknown): string => String(isRecord(value) ? value.value : value);
+  const rootPath = text(typeProperties.rootPath);
+  const own = blobs
+    .map((blob) => ({ path: `${text(blob.containerName)}/${text(blob.blobName)}`, source: blob.source as Source }))
+    .filter(({ path }) => path.startsWith(`${rootPath}/`));
+  return {
+    name,
+    rootPath,
+    entryFilePath: text(typeProperties.entryFilePath),
+    files: own.map(({ path }) => path.slice(rootPath.length + 1)),
+    modules: own.flatMap(({ source }) => Object.keys(source.assets ?? {})).filter((member) => !member.endsWith("/")),
+  };
+}
+
+function clusterReport(linkedServices: Document[], job: RestActivity | undefined): ClusterReport {
+  const cluster = linkedServices.find(({ properties }) => properties.type.startsWith("HDInsight"))?.properties;
+  if (!cluster)
+    return {
+      description: `the linked service ${(job?.linkedServiceName as Record<string, string> | undefined)?.referenceName}`,
+    };
+  const { clusterUri, version, clusterSize, dataNodeSize, headNodeSize, zookeeperNodeSize } =
+    cluster.typeProperties as Record<string, string>;
+  if (cluster.type === "HDInsight") return { description: `your own, at ${clusterUri}` };
+
+  const coresOf = (size: string, nodes: number): number => (machine(size)?.cores ?? NaN) * nodes;
+  const cores =
+    coresOf(dataNodeSize, Number(clusterSize)) +
+    coresOf(headNodeSize, HDINSIGHT.headNodes) +
+    coresOf(zookeeperNodeSize, HDINSIGHT.zookeeperNodes);
+  return {
+    description: `on demand, HDInsight ${version}, workers ${clusterSize} × ${dataNodeSize}`,
+    cores: cores || undefined,
+  };
+}
