@@ -1,0 +1,17 @@
+import { join } from "node:path";
+import { cached } from "../offline/cache";
+import { outputOf } from "../offline/processes";
+
+/** The last version for Node 20. */
+const VERSION = "3.35.0";
+
+/** The script that starts Microsoft's Blob storage emulator. It is kept out of the project's own packages for its size. */
+export async function ensureAzurite(): Promise<string> {
+  const folder = await cached(`azurite-${VERSION}`, `Installing Azurite ${VERSION}`, (target) =>
+    outputOf("npm", ["install", "--prefix", target, "--ignore-scripts", `azurite@${VERSION}`], {
+      cwd: target,
+      seconds: 900,
+    }),
+  );
+  return join(folder, "node_modules/azurite/dist/src/blob/main.js");
+}

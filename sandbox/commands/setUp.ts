@@ -1,0 +1,13 @@
+// Before the tests: every tool that they use, so that no test's time limit has to cover an install.
+import { runMain } from "../../offline/errors";
+import { ensureSpark } from "../../offline/local/install";
+import { ensureAzurite } from "../azurite";
+import { buildExampleJars } from "../jars";
+import { ensureYamlHost } from "../pulumiCli";
+
+runMain(async () => {
+  const [spark] = await Promise.all([ensureSpark(), ensureYamlHost(), ensureAzurite()]);
+  await buildExampleJars(spark);
+  console.error(`Testing on ${spark.description}`);
+  return 0;
+});

@@ -1,0 +1,65 @@
+// A Node language host, for a Pulumi CLI that was built here and so came without one. It only starts the SDK.
+import { spawn } from "node:child_process";
+import type { ServerWritableStream, ServiceDefinition } from "@grpc/grpc-js";
+import { LanguageRuntimeService } from "@pulumi/pulumi/proto/language_grpc_pb";
+import * as proto from "@pulumi/pulumi/proto/language_pb";
+import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
+import { listen, unary } from "../offline/program/grpc";
+import { launchCommand, sdkLauncher } from "../offline/program/launch";
+
+/** The SDK's exit code for an error that it has reported already. */
+const BAIL = 32;
+const engine = process.argv[process.argv.length - 1];
+
+function run(request: proto.RunRequest): Promise<proto.RunResponse> {
+  const info = request.getInfo() as proto.ProgramInfo;
+  const { nodeArgs, args, env } = launchCommand({
+    project: request.getProject(),
+    stack: request.getStack(),
+    organization: request.getOrganization(),
+    root: info.getRootDirectory(),
+    pwd: request.getPwd(),
+    entry: info.getEntryPoint(),
+    monitor: request.getMonitorAddress(),
+    engine,
+    dryRun: request.getDryrun(),
+    parallel: request.getParallel(),
+    config: Object.fromEntries(request.getConfigMap().toArray()),
+    secretKeys: request.getConfigsecretkeysList(),
+    runtimeOptions: info.getOptions()?.toJavaScript() ?? {},
+  });
+  const program = spawn(process.execPath, [...nodeArgs, ...args], {
+    env: { ...process.env, ...env },
+    stdio: ["ignore", "inherit", "inherit"],
+  });
+  return new Promise((resolve) =>
+    program.on("close", (code) => {
+      const error = code === 0 || code === BAIL ? "" : `The program exited with code ${code}`;
+      resolve(new proto.RunResponse().setBail(code === BAIL).setError(error));
+    }),
+  );
+}
+
+/** Starts a package that has a PulumiPlugin.yaml as a provider of components. */
+function runPlugin(call: ServerWritableStream<proto.RunPluginRequest, proto.RunPluginResponse>): void {
+  const { request } = call;
+  const folder = (request.getInfo() as proto.ProgramInfo).getProgramDirectory();
+  const given = request.getEnvList().map((entry) => entry.split(/=(.*)/s) as [string, string]);
+  const plugin = spawn(process.execPath, [sdkLauncher(folder, "run-plugin"), folder, ...request.getArgsList()], {
+    cwd: request.getPwd(),
+    env: { ...process.env, ...Object.fromEntries(given), PULUMI_NODEJS_TYPESCRIPT: "true" },
+  });
+  plugin.stdout.on("data", (bytes: Buffer) => call.write(new proto.RunPluginResponse().setStdout(bytes)));
+  plugin.stderr.on("data", (bytes: Buffer) => call.write(new proto.RunPluginResponse().setStderr(bytes)));
+  plugin.on("close", (code) => call.end(new proto.RunPluginResponse().setExitcode(code ?? 1)));
+  call.on("cancelled", () => plugin.kill());
+}
+
+void listen((server) =>
+  server.addService(LanguageRuntimeService as unknown as ServiceDefinition, {
+    getPluginInfo: unary(() => new PluginInfo()),
+    getRequiredPlugins: unary(() => new proto.GetRequiredPluginsResponse()),
+    run: unary(run),
+    runPlugin,
+  }),
+).then(({ port }) => console.log(port));

@@ -1,0 +1,64 @@
+import { existsSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { cached } from "../offline/cache";
+import { UserError } from "../offline/errors";
+import { outputOf, runProcess, which } from "../offline/processes";
+import { ROOT } from "./root";
+
+const VERSION = "3.248.0";
+const YAML_VERSION = "1.25.0";
+const DOWNLOAD_SECONDS = 120;
+const BUILD_SECONDS = 3600;
+
+/** The Pulumi CLI: the one on the PATH, or else a release, or else one built from its Go module. */
+export async function ensurePulumi(): Promise<string> {
+  const onPath = which("pulumi");
+  if (onPath) return realpathSync(onPath);
+  const folder = await cached(`pulumi-${VERSION}`, `Setting up the Pulumi CLI ${VERSION}`, async (target) => {
+    if (await download(target)) return;
+    const modules = ["pkg", "sdk"].map((name) => `github.com/pulumi/pulumi/${name}/v3 v${VERSION}`);
+    const stamp = `-X github.com/pulumi/pulumi/sdk/v3/go/common/version.Version=v${VERSION}`;
+    await build(target, "github.com/pulumi/pulumi/pkg/v3/cmd/pulumi", modules, stamp);
+  });
+  return join(folder, "bin", "pulumi");
+}
+
+/** The folder that has Pulumi's YAML language host. A released CLI brings its own. */
+export async function ensureYamlHost(): Promise<string> {
+  const besideCli = dirname(await ensurePulumi());
+  if (existsSync(join(besideCli, "pulumi-language-yaml"))) return besideCli;
+  const module = "github.com/pulumi/pulumi-yaml";
+  const folder = await cached(`pulumi-yaml-${YAML_VERSION}`, `Setting up Pulumi YAML ${YAML_VERSION}`, (target) =>
+    build(target, `${module}/cmd/pulumi-language-yaml`, [`${module} v${YAML_VERSION}`]),
+  );
+  return join(folder, "bin");
+}
+
+async function download(root: string): Promise<boolean> {
+  if (process.env.SPARK_PIPELINE_NO_DOWNLOAD) return false;
+  const script = `const [root, version] = process.argv.slice(1);
+    require("@pulumi/pulumi/automation").PulumiCommand.install({ root, version: require("semver").parse(version) });`;
+  const { code } = await runProcess(process.execPath, ["-e", script, root, VERSION], {
+    cwd: ROOT,
+    seconds: DOWNLOAD_SECONDS,
+  });
+  const isWhole = code === 0 && existsSync(join(root, "bin", "pulumi"));
+  if (!isWhole) rmSync(join(root, "bin"), { recursive: true, force: true });
+  return isWhole;
+}
+
+/** `go install` refuses these modules for their `replace` lines, so they are built as a tool of an empty module. */
+async function build(folder: string, tool: string, modules: string[], linkerFlags = ""): Promise<void> {
+  if (!which("go")) {
+    throw new UserError("The Pulumi CLI could not be downloaded. Install it, or install Go 1.24 or later to build it.");
+  }
+  console.error(`  Building ${tool} with Go, which takes several minutes`);
+  const requirements = modules.map((module) => `require ${module}\n`).join("");
+  writeFileSync(join(folder, "go.mod"), `module tool\n\ngo 1.24\n\ntool ${tool}\n\n${requirements}`);
+  const flags = ["-mod=mod", "-gcflags=all=-dwarf=false", `-ldflags=-s -w ${linkerFlags}`];
+  await outputOf("go", ["build", ...flags, "-o", "bin/", tool], {
+    cwd: folder,
+    env: { CGO_ENABLED: "0" },
+    seconds: BUILD_SECONDS,
+  });
+}

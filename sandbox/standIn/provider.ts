@@ -1,0 +1,141 @@
+// Serves as azure-native, azure and random. STAND_IN_CLOUD is its folder; a call that starts with STAND_IN_FAIL fails.
+import { createHash } from "node:crypto";
+import { existsSync, rmSync } from "node:fs";
+import { main, type Provider } from "@pulumi/pulumi/provider";
+import { isRecord, mapValues } from "../../components/inputs";
+import { answerInvoke, answerResource, autoName, idKeys, idOf, LOOK_UPS, TOKENS } from "../../offline/azure/answers";
+import { type Properties, reveal, rewrite, type Source } from "../../offline/azure/wire";
+import { writeBlob } from "../../offline/local/blobs";
+import { Cloud } from "./cloud";
+import { refuseCreate, refuseDelete, refuseInputs, refuseMissing, refuseWrite } from "./refusals";
+
+const cloud = new Cloud(process.env.STAND_IN_CLOUD as string);
+
+/** Beside those in its id, the inputs that cannot change in place. */
+const FIXED_INPUTS: Record<string, string[] | undefined> = {
+  [TOKENS.group]: ["location"],
+  [TOKENS.account]: ["location"],
+  [TOKENS.blob]: ["source", "type"],
+  [TOKENS.role]: ["principalId"],
+  [TOKENS.tumblingWindow]: ["startTime", "frequency", "interval"],
+  [TOKENS.blobEvent]: ["storageAccountId"],
+};
+/** How often azure-native asks for the account's keys to do this to a blob. */
+const KEY_LOOK_UPS = { create: 3, delete: 1 };
+
+function parseUrn(urn: string): { type: string; name: string } {
+  const [, , types, ...name] = urn.split("::");
+  return { type: types.split("$").at(-1) as string, name: name.join("::") };
+}
+
+function call(operation: string, token: string, name = ""): void {
+  const label = [operation, token.split(":").at(-1), name].join(" ").trim();
+  cloud.logCall(label);
+  const failing = process.env.STAND_IN_FAIL;
+  if (failing && label.startsWith(failing)) throw new Error(`InternalServerError, as STAND_IN_FAIL asks: ${label}`);
+}
+
+function countKeyLookUps(operation: keyof typeof KEY_LOOK_UPS): void {
+  for (let count = 0; count < KEY_LOOK_UPS[operation]; count++) cloud.logCall("listKeys");
+}
+
+/** The engine gives a diff only the old outputs, so they carry a hash of each input. Assets count by content alone. */
+function digests(inputs: Properties): Record<string, string> {
+  const comparable = (value: unknown): unknown =>
+    rewrite(value, (part) =>
+      isRecord(part)
+        ? (part.hash ??
+          Object.keys(part)
+            .sort()
+            .map((key) => [key, comparable(part[key])]))
+        : undefined,
+    );
+  return mapValues(reveal(inputs), (value) =>
+    createHash("sha1")
+      .update(JSON.stringify(comparable(value)))
+      .digest("hex")
+      .slice(0, 12),
+  );
+}
+
+async function write(
+  operation: "create" | "update",
+  urn: string,
+  given: Properties,
+): Promise<{ id: string; outs: Properties }> {
+  const { type, name } = parseUrn(urn);
+  call(operation, type, name);
+  const isRandom = type.startsWith("random:");
+  const answer = answerResource(type, name, given, isRandom ? `${urn}#${cloud.next(urn)}` : urn);
+  if (!answer) throw new Error(`The stand-in does not know ${type}.`);
+
+  const resource = { id: answer.id, type, inputs: reveal(given) };
+  if (!isRandom) (operation === "create" ? refuseCreate : refuseWrite)(cloud, resource);
+  if (type === TOKENS.blob) {
+    countKeyLookUps("create");
+    await writeBlob(resource.inputs.source ?? {}, cloud.blobPath(resource.inputs));
+  } else if (!isRandom) {
+    cloud.put(resource);
+  }
+  const { source, ...outputs } = answer.outputs;
+  return {
+    id: answer.id,
+    outs: { ...outputs, contentMd5: (source as Source | undefined)?.hash ?? "", __inputs: digests(given) },
+  };
+}
+
+/** The SDK's server wants promises; most of these steps are immediate. */
+function promised<Args extends unknown[], Result>(step: (...args: Args) => Result): (...args: Args) => Promise<Result> {
+  return (...args) => Promise.resolve().then(() => step(...args));
+}
+
+const provider: Provider = {
+  check: promised((urn: string, olds: Properties, news: Properties) => {
+    const { type, name } = parseUrn(urn);
+    const nameKey = idKeys(type).at(-1);
+    const generated = nameKey && {
+      [nameKey]: olds[nameKey] ?? autoName(type, name, urn + JSON.stringify(digests(news))),
+    };
+    const inputs = { ...generated, ...news };
+    refuseInputs(type, reveal(inputs));
+    return { inputs };
+  }),
+  diff: promised((_id: string, urn: string, olds: Properties, news: Properties) => {
+    const { type } = parseUrn(urn);
+    const [before, after] = [olds.__inputs as Properties, digests(news)];
+    const changed = Object.keys({ ...before, ...after }).filter((key) => before[key] !== after[key]);
+    const isRandom = type.startsWith("random:");
+    const replaces = changed.filter(
+      (key) => isRandom || [...idKeys(type), ...(FIXED_INPUTS[type] ?? [])].includes(key),
+    );
+    // Only a resource that gets a new name by itself can be created before the old one is deleted.
+    return { changes: changed.length > 0, replaces, deleteBeforeReplace: !isRandom && type !== TOKENS.role };
+  }),
+  create: (urn, inputs: Properties) => write("create", urn, inputs),
+  update: (_id, urn, _olds, news: Properties) => write("update", urn, news),
+  read: promised((id: string, urn: string, props: Properties = {}) => {
+    const { type } = parseUrn(urn);
+    const exists =
+      type === TOKENS.blob ? existsSync(cloud.blobPath(reveal(props))) : type.startsWith("random:") || cloud.get(id);
+    return { id: exists ? id : "", props };
+  }),
+  delete: promised((id: string, urn: string, props: Properties) => {
+    const { type, name } = parseUrn(urn);
+    call("delete", type, name);
+    refuseDelete(cloud, { id, type, inputs: reveal(props) });
+    if (type !== TOKENS.blob) return cloud.remove(id);
+    countKeyLookUps("delete");
+    rmSync(cloud.blobPath(reveal(props)), { force: true });
+  }),
+  invoke: promised((token: string, given: Properties) => {
+    call("invoke", token);
+    const [args, type] = [reveal(given), LOOK_UPS[token]];
+    const id = type && idOf(type, args);
+    if (id) refuseMissing(cloud, id);
+    const outputs = answerInvoke(token, args, id ? cloud.get(id)?.inputs : undefined);
+    if (!outputs) throw new Error(`The stand-in does not know ${token}.`);
+    return { outputs };
+  }),
+};
+
+void main(provider, process.argv.slice(2));
