@@ -1,1 +1,7 @@
-export {};
+#!/usr/bin/env node
+import { runMain } from "../offline/errors";
+import { main } from "./main";
+
+// A reader that has seen enough, such as `head`, is no failure.
+process.stdout.on("error", () => process.exit());
+runMain(() => main(process.argv));

@@ -1,0 +1,22 @@
+import { interruption } from "../../offline/processes";
+import { evaluate } from "../../offline/testing";
+import { evaluateOptions, type ProjectOptions } from "../projectOptions";
+import { annotations } from "./annotations";
+import { asMarkdown } from "./markdown";
+import { asText } from "./text";
+
+export interface CheckOptions extends ProjectOptions {
+  json?: boolean;
+  markdown?: boolean;
+}
+
+export async function check(options: CheckOptions): Promise<number> {
+  const evaluation = await evaluate(evaluateOptions(options, interruption()));
+  if (evaluation.pipelines.length === 0 && evaluation.problems.length === 0) {
+    evaluation.warnings.push({ message: "The program creates no SparkPipeline in this stack." });
+  }
+  const format = options.markdown ? asMarkdown : asText;
+  console.log(options.json ? JSON.stringify(evaluation, undefined, 2) : format(evaluation));
+  if (process.env.GITHUB_ACTIONS === "true") for (const line of annotations(evaluation)) console.error(line);
+  return evaluation.problems.length > 0 ? 1 : 0;
+}

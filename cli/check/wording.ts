@@ -1,0 +1,34 @@
+// What the text, the Markdown and the annotations all say.
+import type { ClusterReport, Document, Evaluation, Finding, JobReport, PipelineReport } from "../../offline/testing";
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function describeFinding({ pipeline, path, message }: Finding): string {
+  return [pipeline, path, message].filter(Boolean).join(": ");
+}
+
+export function describeOutcome({ stack, problems, warnings, pipelines }: Evaluation): string {
+  const counts = [counted(problems.length, "problem"), counted(warnings.length, "warning")];
+  return `Stack ${stack}: ${[...counts, counted(pipelines.length, "pipeline")].join(", ")}`;
+}
+
+export function describeCluster({ description, cores }: ClusterReport): string {
+  return cores ? `${description}, ${cores} cores in all` : description;
+}
+
+export function describeFiles({ files, modules }: JobReport, most: number): string[] {
+  const names = files
+    .slice(0, most)
+    .map((name) => (name.endsWith("/job-modules.zip") ? `${name} (${counted(modules.length, "file")})` : name));
+  return files.length > most ? [...names, `and ${files.length - most} more`] : names;
+}
+
+export function describeTrigger({ name, properties }: Document, { nextRuns }: PipelineReport): string {
+  if (properties.runtimeState === "Stopped") return "paused";
+  if (properties.type === "BlobEventsTrigger")
+    return `on new blobs at ${properties.typeProperties.blobPathBeginsWith as string}`;
+  const times = nextRuns[name]?.map((time) => time.slice(0, 16).replace("T", " "));
+  return times ? `next at ${times.join(", ")} UTC` : "no next run is known";
+}

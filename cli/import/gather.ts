@@ -1,0 +1,99 @@
+import { basename, extname } from "node:path";
+import { isRecord } from "../../components/inputs";
+import { UserError } from "../../offline/errors";
+import { resolveTemplate } from "./arm";
+import { listFiles, readJson } from "./json";
+import type { Notes } from "./notes";
+import { Reader } from "./reader";
+
+/** Something in a factory. */
+export interface Entity {
+  name: string;
+  properties: Reader;
+}
+
+/** All that the files hold. */
+export interface Factory {
+  pipelines: Entity[];
+  linkedServices: Entity[];
+  triggers: Entity[];
+  /** Datasets, data flows and the like. */
+  others: Entity[];
+}
+
+export function gather(paths: string[], notes: Notes): Factory {
+  const factory: Factory = { pipelines: [], linkedServices: [], triggers: [], others: [] };
+  const files = listFiles(paths).map((file) => ({ file, content: readJson(file, notes) }));
+  const parameterFiles = files
+    .map(({ content }) => new Reader(content, notes))
+    .filter((reader) => /deploymentParameters/i.test(reader.text("$schema") ?? ""))
+    .map((reader) => reader.child("parameters"));
+
+  function visit(value: unknown, fallbackName: string): void {
+    if (Array.isArray(value)) return value.forEach((item) => visit(item, fallbackName));
+    if (!isRecord(value)) return;
+    const node = new Reader(value, notes);
+    const properties = node.take("properties") ? node.child("properties") : node;
+    refuseVersion1(node, properties);
+    // A template is not a resource, though a resource may have resources too.
+    if (!node.take("type") && !node.take("properties")) resolveTemplate(node, parameterFiles);
+
+    // In a template the name starts with the factory's.
+    const name =
+      (typeof node.take("name") === "string" ? node.text("name") : undefined)?.split("/").at(-1) ?? fallbackName;
+    if (properties.is("HDInsightSpark")) {
+      add("pipelines", { name: fallbackName, properties: new Reader({ activities: [value] }, notes, node) });
+    } else {
+      const kind = kindOf(node, properties);
+      if (kind) add(kind, { name, properties });
+    }
+    visit([node.take("resources"), node.take("value"), properties.take("template")], fallbackName);
+  }
+
+  function add(kind: keyof Factory, entity: Entity): void {
+    const twin = factory[kind].find(({ name }) => name.toLowerCase() === entity.name.toLowerCase());
+    if (!twin || kind === "others") return void factory[kind].push(entity);
+    if (JSON.stringify(twin.properties.value) === JSON.stringify(entity.properties.value)) return;
+    entity.properties.warn(
+      "",
+      `${entity.name} is defined at ${twin.properties.place()} too. This one is not carried over.`,
+    );
+  }
+
+  for (const { file, content } of files) visit(content, basename(file, extname(file)));
+  return factory;
+}
+
+function kindOf(node: Reader, properties: Reader): keyof Factory | undefined {
+  const typeOf = (reader: Reader): string =>
+    typeof reader.take("type") === "string" ? (reader.text("type") ?? "") : "";
+  const [resourceType, type] = [node === properties ? "" : typeOf(node), typeOf(properties)];
+  if (Array.isArray(properties.take("activities"))) return "pipelines";
+  if (/Trigger$/i.test(type)) return "triggers";
+  if (resourceType)
+    return /linkedservices$/i.test(resourceType)
+      ? "linkedServices"
+      : /factories$|deployments$/i.test(resourceType)
+        ? undefined
+        : "others";
+  if (!type || !properties.take("typeProperties")) return undefined;
+  return properties.take("linkedServiceName") || /DataFlow|^Managed|SelfHosted/i.test(type)
+    ? "others"
+    : "linkedServices";
+}
+
+function refuseVersion1(node: Reader, properties: Reader): void {
+  const activities = [properties, ...properties.children("activities")];
+  const isVersion1 =
+    /(^|\/)(datafactories|datapipelines)(\/|$)/i.test(String(node.take("type"))) ||
+    (activities.length > 1 && ["start", "end", "pipelineMode"].some((key) => properties.take(key))) ||
+    activities.some(
+      (one) =>
+        one.take("typeProperties") &&
+        (one.take("scheduler") || one.children("outputs").some((output) => output.take("name"))),
+    );
+  if (!isVersion1) return;
+  throw new UserError(
+    `${node.place("", true)}: this is for Data Factory V1, which is retired. Only V2 files can be imported.`,
+  );
+}

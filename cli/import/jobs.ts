@@ -1,0 +1,142 @@
+import { DAY, HOUR, MINUTE, parseDuration } from "../../components/checks/duration";
+import { isRecord, mapValues } from "../../components/inputs";
+import { DebugInfo } from "../../components/job/args";
+import { GUARD, JOIN } from "../../components/pipeline/graph";
+import { flattenActivity } from "../../offline/azure/rest";
+import { type Properties, rewrite } from "../../offline/azure/wire";
+import type { Reader } from "./reader";
+import { importText, isDynamic } from "./text";
+
+export interface ImportedJob {
+  name: string;
+  args: Properties;
+  /** The name of its storage linked service, if it has one of its own. */
+  storage?: string;
+}
+
+export interface Activities {
+  jobs: ImportedJob[];
+  extras: Properties[];
+  /** The name of the linked service that the jobs run on. */
+  cluster?: string;
+}
+
+/** Spark activities become jobs. Everything else, and what a job cannot say exactly, stays as it is. */
+export function importActivities(all: Reader[], parameterNames: string[]): Activities {
+  const activities = all.filter((activity) => ![JOIN, GUARD].includes(activity.text("description") ?? ""));
+  const cluster = activities.find((activity) => activity.is("HDInsightSpark"))?.reference("linkedServiceName");
+  const result: Activities = { jobs: [], extras: [], cluster };
+  for (const activity of activities) {
+    const name = activity.notes.inWords(activity.text("name") ?? "spark");
+    const order = importOrder(activity, all);
+    const obstacle = activity.is("HDInsightSpark") ? obstacleTo(activity, cluster, order !== undefined) : "";
+    if (obstacle === undefined) {
+      result.jobs.push(importJob(name, activity, order ?? {}, parameterNames));
+      continue;
+    }
+    const nested =
+      !obstacle && containsSpark(activity) ? "holds Spark activities, and a job cannot be inside another activity" : "";
+    if (obstacle || nested) activity.warn("", `${name} ${obstacle || nested}. It is in extraActivities, as it was.`);
+    result.extras.push(flattenActivity(respell(activity.value)));
+  }
+  return result;
+}
+
+export function containsSpark(activity: Reader): boolean {
+  return /"type":"HDInsightSpark"/i.test(JSON.stringify(activity.value));
+}
+
+/** A duration as a person would write it. */
+export function importDuration(reader: Reader, key: string, unit = ""): string | undefined {
+  const text = reader.text(key);
+  if (text === undefined || reader.notes.hasSetting(text)) return text && text + unit;
+  const seconds = parseDuration(text + unit);
+  if (seconds === undefined) return reader.drop(key, "is not a duration");
+  const [length, letter] = (
+    [
+      [DAY, "d"],
+      [HOUR, "h"],
+      [MINUTE, "m"],
+    ] as const
+  ).find(([size]) => seconds % size === 0) ?? [1, "s"];
+  return `${seconds / length}${letter}`;
+}
+
+/** azure-native drops what is not spelt its way. */
+function respell(activity: Properties): Properties {
+  const spellings = ["HDInsightSpark", "typeProperties", "sparkJobLinkedService"];
+  const spelt = (text: string): string => spellings.find((one) => one.toLowerCase() === text.toLowerCase()) ?? text;
+  return rewrite(activity, (part) => {
+    if (!isRecord(part)) return undefined;
+    const entries = Object.entries(part).map(([key, value]) => [
+      spelt(key),
+      key === "type" && typeof value === "string" ? spelt(value) : respell(value as Properties),
+    ]);
+    return Object.fromEntries(entries);
+  }) as Properties;
+}
+
+function obstacleTo(activity: Reader, cluster: string | undefined, hasOrder: boolean): string | undefined {
+  const properties = activity.child("typeProperties");
+  const references = [activity.child("linkedServiceName"), properties.child("sparkJobLinkedService")];
+  const computed = ["arguments", "sparkConfig", "className", "getDebugInfo"].find((key) =>
+    isDynamic(properties.take(key)),
+  );
+  const policy = ["timeout", "retry"].find((key) => isDynamic(activity.child("policy").take(key)));
+  if (computed ?? policy) return `has an expression for the whole of ${computed ?? policy}`;
+  if (activity.text("state")?.toLowerCase() === "inactive") return "is inactive";
+  if (activity.reference("linkedServiceName") !== cluster) return "runs on another cluster than the first job";
+  if (references.some((one) => Object.keys(one.child("parameters").value).length > 0))
+    return "passes parameters to a linked service";
+  return hasOrder ? undefined : "has conditions that dependsOn and onFailureOf cannot say";
+}
+
+function importOrder(activity: Reader, all: Reader[]): { dependsOn?: string[]; onFailureOf?: string[] } | undefined {
+  const needsOf = (one: Reader | undefined): { name: string; conditions: string }[] =>
+    (one?.children("dependsOn") ?? []).map((need) => ({
+      name: need.text("activity") ?? "",
+      conditions: need.list("dependencyConditions").map(String).sort().join().toLowerCase() || "succeeded",
+    }));
+  const needs = needsOf(activity);
+  const dependsOn = needs.filter(({ conditions }) => conditions === "succeeded").map(({ name }) => name);
+  const [failure, ...more] = needs.filter(({ conditions }) => conditions !== "succeeded");
+  if (!failure) return { dependsOn };
+
+  const watched = all.find((other) => other.text("name") === failure.name);
+  const before = needsOf(watched).map(({ name }) => name);
+  // What depends on nothing is never skipped, so for it the two conditions are one.
+  const isSame = failure.conditions === "failed,skipped" || (failure.conditions === "failed" && before.length === 0);
+  if (!isSame || more.length > 0) return undefined;
+  return { dependsOn, onFailureOf: watched?.text("description") === JOIN ? before : [failure.name] };
+}
+
+function importJob(name: string, activity: Reader, order: Properties, parameterNames: string[]): ImportedJob {
+  const [properties, policy] = [activity.child("typeProperties"), activity.child("policy")];
+  const text = (value: unknown): string | undefined =>
+    value === undefined || value === null ? undefined : importText(value, parameterNames);
+  const required = (key: string): string =>
+    text(properties.take(key)) ??
+    properties.warn(key, `${name} has no ${key}. It is read from config.`) ??
+    activity.notes.setting(`${name} ${key}`);
+  const unlessDefault = <T>(value: T, standard: T): T | undefined => (value === standard ? undefined : value);
+  if (typeof properties.take("sparkConfig") === "string") properties.drop("sparkConfig", "is not an object");
+
+  const args = {
+    description: activity.text("description"),
+    rootPath: required("rootPath"),
+    entryFilePath: required("entryFilePath"),
+    className: properties.text("className"),
+    arguments: properties.list("arguments").map((item) => text(item) ?? ""),
+    sparkConfig: mapValues(properties.child("sparkConfig").value, text),
+    proxyUser: text(properties.take("proxyUser")),
+    getDebugInfo: unlessDefault(properties.choice("getDebugInfo", Object.values(DebugInfo)), "None"),
+    timeout: unlessDefault(importDuration(policy, "timeout"), "12h"),
+    retries: unlessDefault(policy.number("retry"), 0),
+    retryInterval: unlessDefault(importDuration(policy, "retryIntervalInSeconds", "s"), "30s"),
+    ...order,
+  };
+  const storage = properties.reference("sparkJobLinkedService");
+  activity.take("onInactiveMarkAs");
+  for (const reader of [activity, properties, policy]) reader.reportRest();
+  return { name, args, storage };
+}

@@ -1,0 +1,98 @@
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import { UserError } from "../../offline/errors";
+import { readText } from "../../offline/textFile";
+import type { Notes } from "./notes";
+
+const LARGEST_INPUT = 50 * 1024 * 1024;
+const DEEPEST = 200;
+
+/** The files themselves, and the .json files in the folders. */
+export function listFiles(paths: string[]): string[] {
+  return [...new Set(paths.flatMap((path) => (statOf(path).isDirectory() ? jsonFilesIn(path) : path)))];
+}
+
+function statOf(path: string): NonNullable<ReturnType<typeof statSync>> {
+  try {
+    return statSync(path);
+  } catch {
+    throw new UserError(`${path} does not exist.`);
+  }
+}
+
+function jsonFilesIn(folder: string): string[] {
+  const entries = readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
+  return entries
+    .filter(({ name }) => !name.startsWith(".") && name !== "node_modules")
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      return entry.isDirectory() ? jsonFilesIn(path) : /\.jsonc?$/i.test(entry.name) ? path : [];
+    });
+}
+
+/** Reads JSON as people write it, with comments and trailing commas, and records where each key is. */
+export function readJson(file: string, notes: Notes): unknown {
+  if (statOf(file).size > LARGEST_INPUT)
+    throw new UserError(`${file} is over the limit of 50 MB. Export fewer pipelines.`);
+  // Text copied from a web page is indented with no-break spaces.
+  const text = readText(file).replace(/^[ \t\u00a0]+/gm, (indent) => " ".repeat(indent.length));
+  const position = positions(text);
+  if (depthOf(text) > DEEPEST) throw new UserError(`${file} is nested deeper than the limit of ${DEEPEST} levels.`);
+
+  const errors: ParseError[] = [];
+  const tree = parseTree(text, errors, { allowTrailingComma: true });
+  if (errors.length > 0 || !tree) {
+    const { line, column } = position(errors[0].offset);
+    const reason = printParseErrorCode(errors[0].error)
+      .replace(/\B[A-Z]/g, " $&")
+      .toLowerCase();
+    throw new UserError(
+      `${file}:${line}:${column}: this is not valid JSON: ${reason} at line ${line}, column ${column}.`,
+    );
+  }
+
+  function toValue(node: Node): unknown {
+    if (node.type === "array") return node.children?.map(toValue);
+    if (node.type !== "object") return node.value;
+    const members = new Map<string, unknown>();
+    const lines = new Map<string, number>();
+    for (const [key, value] of (node.children ?? []).map(({ children = [] }) => children)) {
+      const [name, { line }] = [key.value as string, position(key.offset)];
+      if (members.has(name))
+        notes.warn(`${file}:${line}`, `"${name}" is given twice. This one, at line ${line}, is used.`);
+      members.set(name, toValue(value));
+      lines.set(name, line);
+    }
+    const object = Object.fromEntries(members);
+    notes.origins.set(object, { file, ...position(node.offset), lines });
+    return object;
+  }
+  return toValue(tree);
+}
+
+/** Measured before parsing, since the parser recurses. */
+function depthOf(text: string): number {
+  const scanner = createScanner(text, true);
+  let [depth, deepest] = [0, 0];
+  while (scanner.getPosition() < text.length && deepest <= DEEPEST) {
+    scanner.scan();
+    const first = text[scanner.getTokenOffset()];
+    if (first === "{" || first === "[") deepest = Math.max(deepest, ++depth);
+    else if (first === "}" || first === "]") depth--;
+  }
+  return deepest;
+}
+
+function positions(text: string): (offset: number) => { line: number; column: number } {
+  const starts = [0, ...Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length)];
+  return (offset) => {
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if (starts[middle] <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - starts[low] + 1 };
+  };
+}

@@ -1,0 +1,70 @@
+import { randomUUID } from "node:crypto";
+
+/** Where an object stands in its file. */
+export interface Origin {
+  file: string;
+  line: number;
+  column: number;
+  lines: Map<string, number>;
+}
+
+/** A value that the program reads from its stack's config. */
+export interface Setting {
+  key: string;
+  /** Tells apart settings that would have one key. */
+  id: string;
+  getter: "require" | "requireSecret" | "requireNumber";
+}
+
+/** What an import has learnt so far. A setting travels inside strings as a placeholder, until the program is printed. */
+export class Notes {
+  readonly warnings = new Set<string>();
+  readonly origins = new WeakMap<object, Origin>();
+  private readonly nonce = randomUUID().replaceAll("-", "");
+  private readonly ids = new Map<string, number>();
+
+  warn(place: string, text: string): void {
+    this.warnings.add(`${place}: ${text}`);
+  }
+
+  /** The placeholder for a config value. Its key is made from `name`, and is shared by all that have this `identity`. */
+  setting(name: string, getter: Setting["getter"] = "require", identity = name): string {
+    if (!this.ids.has(identity)) this.ids.set(identity, this.ids.size);
+    return `${this.nonce}_${getter}_${camelCase(this.inWords(name))}_${this.ids.get(identity)}_`;
+  }
+
+  /** The text as literal pieces and settings, in order. */
+  split(text: string): (string | Setting)[] {
+    return text
+      .split(new RegExp(`(${this.nonce}_[a-zA-Z]+_[a-zA-Z0-9]+_[0-9]+_)`))
+      .map((piece, index) => {
+        const [, getter, key, id] = piece.split("_");
+        return index % 2 === 0 ? piece : ({ getter, key, id } as Setting);
+      })
+      .filter((piece) => piece !== "");
+  }
+
+  hasSetting(text: string): boolean {
+    return text.includes(this.nonce);
+  }
+
+  /** The text with each setting's key in its place, for a message or a name. */
+  inWords(text: string): string {
+    return this.split(text)
+      .map((piece) => (typeof piece === "string" ? piece : `<${piece.key}>`))
+      .join("");
+  }
+}
+
+/** Any name as an identifier. */
+export function camelCase(name: string): string {
+  const words =
+    name
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .match(/[A-Za-z0-9]+/g) ?? [];
+  const joined = words.map((word) => word[0].toUpperCase() + word.slice(1)).join("");
+  return joined
+    .replace(/^[A-Z]+?(?=[A-Z][a-z]|[^A-Z]|$)/, (start) => start.toLowerCase())
+    .replace(/^(?![a-z])/, "value");
+}

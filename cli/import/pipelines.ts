@@ -1,0 +1,200 @@
+import { mapValues } from "../../components/inputs";
+import { ParameterType } from "../../components/pipeline/args";
+import { GUARD } from "../../components/pipeline/graph";
+import { convert } from "../../components/pipeline/parameters";
+import { type Properties, stringsIn } from "../../offline/azure/wire";
+import { UserError } from "../../offline/errors";
+import type { Entity, Factory } from "./gather";
+import { type Activities, containsSpark, importActivities } from "./jobs";
+import { LinkedServices } from "./linkedServices";
+import { camelCase, type Notes } from "./notes";
+import { Code, type Component } from "./print";
+import type { Reader } from "./reader";
+import { hideSecrets } from "./secrets";
+import { unwrap } from "./text";
+import { importTriggers, startedBy } from "./triggers";
+
+/** One component for each pipeline that has a Spark activity. They share a factory, and clusters, as they did. */
+export function importPipelines(factory: Factory, notes: Notes, inputs: string[]): Component[] {
+  const pipelines = factory.pipelines.filter(({ properties }) => containsSpark(properties));
+  if (pipelines.length === 0) {
+    const place = factory.pipelines[0]?.properties.place("", true) ?? inputs.join(", ");
+    throw new UserError(
+      `${place}: there is no Spark activity, of the type HDInsightSpark, to import. Give the file of a pipeline that has one.`,
+    );
+  }
+  const services = new LinkedServices(factory, notes);
+  const owners = new Map<Entity, string>();
+  const taken = new Set<string>();
+  const components = pipelines.map((pipeline) => {
+    let variable = `${camelCase(notes.inWords(pipeline.name)).replace(/pipeline$/i, "") || "spark"}Pipeline`;
+    while (taken.has(variable)) variable += "_";
+    taken.add(variable);
+    const args = importPipeline(pipeline, factory, services, (cluster) => {
+      const owner = owners.get(cluster);
+      if (!owner) owners.set(cluster, variable);
+      return owner;
+    });
+    return {
+      variable,
+      name: notes.inWords(pipeline.name),
+      place: pipeline.properties.place(),
+      args: hideSecrets(args, notes) as Properties,
+    };
+  });
+
+  const needsOld = components.some(({ args }) => refersToFactory(args));
+  if (needsOld) {
+    notes.warn(
+      components[0].place,
+      "The program refers to things in the original factory, so it deploys there. Delete the original pipeline first, or change pipelineName.",
+    );
+  }
+  reportRest(factory, pipelines, services);
+  return components.map((component, index) => {
+    const name = needsOld
+      ? notes.setting("factoryName")
+      : index > 0
+        ? new Code(`${components[0].variable}.factoryName`)
+        : undefined;
+    return {
+      ...component,
+      args: {
+        resourceGroupName: notes.setting("resourceGroupName"),
+        factory: name && { existing: { name } },
+        ...component.args,
+      },
+    };
+  });
+}
+
+/** `claim` gives the variable of an earlier component that has the cluster already. */
+function importPipeline(
+  { name, properties }: Entity,
+  factory: Factory,
+  services: LinkedServices,
+  claim: (cluster: Entity) => string | undefined,
+): Properties {
+  const parameters = { ...undeclaredParameters(properties), ...importDeclarations(properties.child("parameters")) };
+  const all = properties.children("activities");
+  const activities = importActivities(all, Object.keys(parameters));
+  const handlesFailure = /"dependencyConditions":\[[^\]]*(Failed|Completed|Skipped)/i.test(
+    JSON.stringify(properties.value),
+  );
+  if (handlesFailure && activities.jobs.length > 0 && !all.some((activity) => activity.text("description") === GUARD)) {
+    properties.warn("activities", "Here a failed job always fails the run, even when an activity after it succeeds.");
+  }
+  const { storage, cluster, jobs } = importLinks(activities, services, properties, claim);
+  const args = {
+    pipelineName: name,
+    description: properties.text("description"),
+    concurrency: properties.number("concurrency"),
+    storage,
+    cluster,
+    parameters,
+    variables: importDeclarations(properties.child("variables")),
+    jobs,
+    extraActivities: activities.extras,
+    triggers: importTriggers(factory.triggers, name),
+  };
+  if (Object.keys(properties.child("policy").child("elapsedTimeMetric").value).length > 0)
+    properties.drop("policy", "has no argument here");
+  properties.reportRest();
+  return args;
+}
+
+function importLinks(
+  { jobs, cluster: clusterName }: Activities,
+  services: LinkedServices,
+  pipeline: Reader,
+  claim: (cluster: Entity) => string | undefined,
+): Record<"storage" | "cluster" | "jobs", Properties | undefined> {
+  if (jobs.length === 0) return { storage: undefined, cluster: undefined, jobs: {} };
+  const cluster = services.cluster(clusterName);
+  const clusterStorage = cluster?.properties.child("typeProperties").reference("linkedServiceName");
+  // A job that names no storage is on the cluster's. An on-demand cluster is always on the pipeline's account.
+  const used = jobs.map(({ storage }) => storage ?? clusterStorage);
+  const isOnClusterStorage = cluster?.properties.is("HDInsightOnDemand") || jobs.some(({ storage }) => !storage);
+  const main = isOnClusterStorage ? clusterStorage : (used.find((name) => services.hasStorage(name)) ?? clusterStorage);
+
+  const missing = [
+    cluster ? undefined : clusterName,
+    ...[clusterStorage, ...used].filter((name) => !services.hasStorage(name)),
+  ];
+  for (const name of missing.filter(Boolean)) {
+    pipeline.warn(
+      "activities",
+      `The linked service ${name} is not among the files, or has parameters, so it is not carried over.`,
+    );
+  }
+  const owner = cluster && claim(cluster);
+  const linkedServiceName = owner ? new Code(`${owner}.clusterLinkedServiceName`) : clusterName;
+  return {
+    storage: main || isOnClusterStorage ? { existing: services.storage(main) } : undefined,
+    cluster: cluster && !owner ? services.clusterArgs(cluster, main) : { linkedServiceName },
+    jobs: Object.fromEntries(
+      jobs.map(({ name, args, storage }) => [
+        name,
+        { ...args, sparkJobLinkedService: storage === main && services.hasStorage(main) ? undefined : storage },
+      ]),
+    ),
+  };
+}
+
+function importDeclarations(declared: Reader): Properties {
+  return mapValues(declared.value, (_, name) => {
+    const declaration = declared.child(name);
+    const spelt = declaration
+      .text("type")
+      ?.replace(/^(int|bool)(eger|ean)$/i, "$1")
+      .toLowerCase();
+    const type =
+      Object.values(ParameterType).find((one) => one.toLowerCase() === spelt) ??
+      declaration.drop("type", "is not known") ??
+      "String";
+    // Here an empty string is a value: it makes the parameter optional.
+    const given =
+      unwrap(declaration.take("defaultValue") ?? (type === "String" ? declaration.value.defaultValue : undefined)) ??
+      undefined;
+    if (given === undefined) return { type };
+    return { type, default: convert(given, type) ?? declaration.drop("defaultValue", `is not of the type ${type}`) };
+  });
+}
+
+/** A bare activity comes without the parameters that it uses. */
+function undeclaredParameters(pipeline: Reader): Properties {
+  const known = Object.keys(pipeline.child("parameters").value).map((name) => name.toLowerCase());
+  const uses = stringsIn(pipeline.take("activities")).flatMap((text) =>
+    text.includes("@") ? [...text.matchAll(/pipeline\(\)\.parameters\.(\w[\w-]*)/g)] : [],
+  );
+  const added: Properties = {};
+  for (const [, name] of uses) {
+    if (known.includes(name.toLowerCase())) continue;
+    known.push(name.toLowerCase());
+    pipeline.warn("", `The parameter ${name} is used but not declared. It is imported as a String.`);
+    added[name] = { type: "String" };
+  }
+  return added;
+}
+
+function refersToFactory({ cluster, jobs, extraActivities }: Properties): boolean {
+  const byName = /"(linkedServiceName|sparkJobLinkedService|integrationRuntime|metastoreLinkedServiceName)":"/;
+  return (
+    byName.test(JSON.stringify([cluster, jobs])) ||
+    /"referenceName":|globalParameters/.test(JSON.stringify([jobs, extraActivities]))
+  );
+}
+
+function reportRest(factory: Factory, imported: Entity[], services: LinkedServices): void {
+  const names = imported.map(({ name }) => name.toLowerCase());
+  const startsOne = ({ properties }: Entity): boolean =>
+    startedBy(properties).some((use) => names.includes(use.reference("pipelineReference")?.toLowerCase() ?? ""));
+  const rest = [
+    ...factory.pipelines.filter((pipeline) => !imported.includes(pipeline)),
+    ...factory.linkedServices.filter((service) => !services.carried.has(service)),
+    ...factory.triggers.filter((trigger) => !startsOne(trigger)),
+    ...factory.others,
+  ];
+  for (const { name, properties } of rest)
+    properties.warn("", `${name} is not part of a SparkPipeline, and is not carried over.`);
+}

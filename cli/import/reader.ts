@@ -1,0 +1,102 @@
+import { isRecord } from "../../components/inputs";
+import type { Properties } from "../../offline/azure/wire";
+import type { Notes } from "./notes";
+
+/** Keys that the service writes by itself, or that say nothing to it. */
+const BOOKKEEPING = /^(\$schema|id|etag|apiVersion|lastPublishTime|provisioningState|osType|encryptedCredential)$/i;
+
+/** An object of the input. Keys are found in any case, and those that nothing took can be reported. */
+export class Reader {
+  readonly value: Properties;
+  private readonly taken = new Set<string>();
+
+  constructor(
+    value: unknown,
+    readonly notes: Notes,
+    private readonly parent?: Reader,
+  ) {
+    this.value = isRecord(value) ? value : {};
+  }
+
+  /** `file:line`, of this object or of one of its keys. */
+  place(key = "", withColumn = false): string {
+    const origin = this.notes.origins.get(this.value);
+    if (!origin) return this.parent?.place() ?? "input";
+    return `${origin.file}:${origin.lines.get(this.spelling(key)) ?? origin.line}${withColumn ? `:${origin.column}` : ""}`;
+  }
+
+  warn(key: string, text: string): undefined {
+    this.notes.warn(this.place(key), this.notes.inWords(text));
+  }
+
+  /** A key's value. Data Factory's own tools write `""` or `null` for one that is not set. */
+  take(key: string): unknown {
+    this.taken.add(key.toLowerCase());
+    const spelling = this.spelling(key);
+    const value = Object.hasOwn(this.value, spelling) ? this.value[spelling] : undefined;
+    return value === "" || value === null ? undefined : value;
+  }
+
+  text(key: string): string | undefined {
+    const value = this.take(key);
+    if (value === undefined || typeof value === "string") return value;
+    return typeof value === "number" || typeof value === "boolean" ? String(value) : this.drop(key, "is not text");
+  }
+
+  /** A number, or the placeholder of a setting that holds one. */
+  number(key: string): number | string | undefined {
+    const text = this.text(key);
+    if (text === undefined) return undefined;
+    if (/^\s*-?\d+\s*$/.test(text)) return Number(text);
+    const [setting, ...rest] = this.notes.split(text);
+    return typeof setting === "object" && rest.length === 0
+      ? text.replace(/_require\w*?_/, "_requireNumber_")
+      : this.drop(key, "is not a whole number");
+  }
+
+  /** One of the choices, in its own spelling. */
+  choice<T extends string>(key: string, choices: readonly T[]): T | undefined {
+    const text = this.text(key)?.toLowerCase();
+    return text === undefined
+      ? undefined
+      : (choices.find((one) => one.toLowerCase() === text) ?? this.drop(key, `is not one of ${choices.join(", ")}`));
+  }
+
+  child(key: string): Reader {
+    return new Reader(this.take(key), this.notes, this);
+  }
+
+  list(key: string): unknown[] {
+    return [this.take(key) ?? []].flat();
+  }
+
+  children(key: string): Reader[] {
+    return this.list(key).map((item) => new Reader(item, this.notes, this));
+  }
+
+  /** The name in a reference, which hand-written files sometimes give bare. */
+  reference(key: string): string | undefined {
+    return typeof this.take(key) === "string" ? this.text(key) : this.child(key).text("referenceName");
+  }
+
+  is(type: string): boolean {
+    return this.text("type")?.toLowerCase() === type.toLowerCase();
+  }
+
+  drop(key: string, reason: string): undefined {
+    return this.warn(key, `${this.spelling(key)} ${reason}, and is not carried over.`);
+  }
+
+  /** Names each key that holds something and was not taken. Values are never shown: one may be a secret. */
+  reportRest(): void {
+    for (const [key, value] of Object.entries(this.value)) {
+      const isEmpty = !value || value === "false" || (typeof value === "object" && Object.keys(value).length === 0);
+      if (!isEmpty && !this.taken.has(key.toLowerCase()) && !BOOKKEEPING.test(key))
+        this.drop(key, "has no argument here");
+    }
+  }
+
+  private spelling(key: string): string {
+    return Object.keys(this.value).findLast((other) => other.toLowerCase() === key.toLowerCase()) ?? key;
+  }
+}

@@ -1,0 +1,75 @@
+import { isRecord } from "../../components/inputs";
+import { marker } from "../../components/text/markers";
+import { type Expression, parseExpression, parseTemplate } from "../../offline/expressions/parse";
+
+const TRIGGER_TIMES = {
+  "trigger.scheduledtime": "scheduledTime",
+  "trigger.outputs.windowstarttime": "windowStart",
+  "trigger.outputs.windowendtime": "windowEnd",
+} as const;
+
+/** The string in a value that may be wrapped as `{ "type": "Expression" }`. */
+export function unwrap(value: unknown): unknown {
+  return isRecord(value) && /^(expression|securestring)$/i.test(String(value.type)) ? value.value : value;
+}
+
+/** Whether Data Factory works the value out during a run. */
+export function isDynamic(value: unknown): boolean {
+  const text = unwrap(value);
+  const template = parseTemplate(typeof text === "string" ? text : "");
+  return "whole" in template || template.parts.some((part) => typeof part !== "string");
+}
+
+/** One of Data Factory's values as text of the same meaning, with our helpers for its expressions. */
+export function importText(value: unknown, parameterNames: string[]): string {
+  const text = unwrap(value);
+  if (typeof text !== "string") return JSON.stringify(text);
+  const template = parseTemplate(text);
+  const fromCode = (code: string, otherwise = code): string =>
+    withHelpers(code, parameterNames) ?? marker("expression", otherwise.trim());
+  if ("whole" in template) return fromCode(template.whole);
+
+  const parts = template.parts.filter((part) => part !== "");
+  // Alone, an expression would keep its own type, but @{...} always gives a string.
+  return parts
+    .map((part) =>
+      typeof part === "string" ? part : fromCode(part.code, parts.length > 1 ? part.code : `string(${part.code})`),
+    )
+    .join("");
+}
+
+/** The expression in plain text and specific helpers, if they can say all of it. */
+function withHelpers(code: string, parameterNames: string[]): string | undefined {
+  function convert(expression: Expression): string | undefined {
+    if (expression.kind === "literal") return typeof expression.value === "string" ? expression.value : undefined;
+    if (expression.kind === "member") {
+      const path = pathOf(expression);
+      const parameter = parameterNames.find((name) => path === `pipeline.parameters.${name.toLowerCase()}`);
+      return parameter === undefined ? triggerTime(path, "") : marker("parameter", parameter);
+    }
+    const [first, second] = expression.args;
+    const name = expression.name.toLowerCase();
+    if (name === "formatdatetime" && second?.kind === "literal")
+      return triggerTime(pathOf(first), String(second.value));
+    const operands = name === "concat" || name === "string" ? expression.args.map(convert) : [undefined];
+    return operands.includes(undefined) ? undefined : operands.join("");
+  }
+  try {
+    return convert(parseExpression(code));
+  } catch {
+    return undefined;
+  }
+}
+
+function triggerTime(path: string, format: string): string | undefined {
+  return Object.hasOwn(TRIGGER_TIMES, path)
+    ? marker(TRIGGER_TIMES[path as keyof typeof TRIGGER_TIMES], format)
+    : undefined;
+}
+
+/** `pipeline().parameters.Day` as "pipeline.parameters.day". */
+function pathOf(expression: Expression): string {
+  if (expression.kind === "literal") return String(expression.value).toLowerCase();
+  if (expression.kind === "call") return expression.args.length === 0 ? expression.name.toLowerCase() : "?";
+  return `${pathOf(expression.target)}.${expression.key.kind === "literal" ? pathOf(expression.key) : "?"}`;
+}

@@ -1,0 +1,144 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import * as adf from "@azure/arm-datafactory";
+import { createPipelineRequest, type RestError } from "@azure/core-rest-pipeline";
+import type { TokenCredential } from "@azure/identity";
+import { UserError } from "../../offline/errors";
+import { typedParameters } from "../../offline/local/parameters";
+
+const PIPELINE_ID =
+  /^(\/subscriptions\/([^/]+)\/resourceGroups\/([^/]+)\/providers\/Microsoft\.DataFactory\/factories\/([^/]+))\/pipelines\/([^/]+)$/i;
+const THROTTLED = 429;
+const START_TRIES = 5;
+const DAY = 24 * 3600 * 1000;
+const PER_REQUEST = { requestOptions: { timeout: 120_000 } };
+
+/** How to reach Azure. */
+export interface Connection {
+  credential: TokenCredential;
+  pollSeconds: number;
+  /** Default: the public cloud. */
+  clientOptions?: adf.DataFactoryManagementClientOptionalParams;
+  /** The address of an account's Blob service. Default: the public cloud's. */
+  blobEndpoint?: (account: string) => string;
+}
+
+/** A deployed pipeline, through Data Factory's REST API. */
+export class RemotePipeline {
+  readonly name: string;
+  private readonly factoryId: string;
+  private readonly factory: [resourceGroup: string, name: string];
+  private readonly client: adf.DataFactoryManagementClient;
+  /** A start has no idempotency key, so it must not go through the SDK's retries. */
+  private readonly onceOnly: adf.DataFactoryManagementClient;
+
+  constructor(
+    readonly id: string,
+    { credential, clientOptions }: Connection,
+  ) {
+    const [, factoryId, subscription, group, factory, name] = PIPELINE_ID.exec(id) ?? [];
+    if (!name) throw new UserError(`"${id}" is not a pipeline's resource id. Use the component's pipelineId output.`);
+    this.name = name;
+    this.factoryId = factoryId;
+    this.factory = [group, factory];
+    this.client = new adf.DataFactoryManagementClient(credential, subscription, clientOptions);
+    this.onceOnly = new adf.DataFactoryManagementClient(credential, subscription, {
+      ...clientOptions,
+      retryOptions: { maxRetries: 0 },
+    });
+  }
+
+  monitorUrl(runId = ""): string {
+    return `https://adf.azure.com/monitoring/pipelineruns${runId && `/${runId}`}?factory=${encodeURIComponent(this.factoryId)}`;
+  }
+
+  definition(): Promise<adf.PipelineResource> {
+    return this.client.pipelines
+      .get(...this.factory, this.name, PER_REQUEST)
+      .catch(explain(`read the pipeline ${this.name}`));
+  }
+
+  async start(typed: Record<string, string>, signal: AbortSignal): Promise<string> {
+    const declared = (await this.definition()).parameters ?? {};
+    const parameters = typedParameters({ parameters: declared }, typed);
+    for (let tries = 1; !signal.aborted; tries++) {
+      try {
+        return (await this.onceOnly.pipelines.createRun(...this.factory, this.name, { parameters, ...PER_REQUEST }))
+          .runId;
+      } catch (error) {
+        const { statusCode = 0, response, message } = error as RestError;
+        // Only a refusal proves that nothing started.
+        if (statusCode < 400 || statusCode >= 500 || statusCode === 408) {
+          throw new UserError(
+            `Azure did not confirm the start (${message}), so a run may or may not be in progress. ` +
+              `Look at ${this.monitorUrl()} before you start another; --run-id follows one.`,
+          );
+        }
+        if (statusCode !== THROTTLED || tries === START_TRIES) explain("start the run")(error);
+        await pause(Number(response?.headers.get("retry-after")) || 10, signal);
+      }
+    }
+    throw new UserError("No run was started.");
+  }
+
+  status(runId: string, abortSignal: AbortSignal): Promise<adf.PipelineRun> {
+    return this.client.pipelineRuns.get(...this.factory, runId, { abortSignal, ...PER_REQUEST });
+  }
+
+  /** Every try of every activity so far, the earliest first. */
+  async activityRuns(runId: string, run: adf.PipelineRun, abortSignal: AbortSignal): Promise<adf.ActivityRun[]> {
+    // Wide margins, since this machine's clock may be wrong.
+    const start = run.runStart?.getTime() ?? Date.now();
+    const period = {
+      lastUpdatedAfter: new Date(start - DAY),
+      lastUpdatedBefore: new Date(Math.max(start, Date.now()) + DAY),
+    };
+    const runs: adf.ActivityRun[] = [];
+    let continuationToken: string | undefined;
+    do {
+      const filter = { ...period, continuationToken };
+      const page = await this.client.activityRuns.queryByPipelineRun(...this.factory, runId, filter, {
+        abortSignal,
+        ...PER_REQUEST,
+      });
+      runs.push(...page.value);
+      // A page may be empty and still not be the last.
+      continuationToken = page.continuationToken;
+    } while (continuationToken);
+    return runs.sort((a, b) => Number(a.activityRunStart ?? 0) - Number(b.activityRunStart ?? 0));
+  }
+
+  async cancel(runId: string): Promise<void> {
+    await this.client.pipelineRuns
+      .cancel(...this.factory, runId, { isRecursive: true, ...PER_REQUEST })
+      .catch(explain("cancel the run"));
+  }
+
+  async linkedService(name: string): Promise<adf.LinkedServiceUnion> {
+    return (await this.client.linkedServices.get(...this.factory, name, PER_REQUEST)).properties;
+  }
+
+  /** A storage account's key, if this user may list them. Whoever deploys a job may. */
+  async accountKey(accountId: string): Promise<string | undefined> {
+    const url = `${this.client.$host}${accountId}/listKeys?api-version=2024-01-01`;
+    const response = await this.client.sendRequest(
+      createPipelineRequest({ url, method: "POST", ...PER_REQUEST.requestOptions }),
+    );
+    return response.status === 200
+      ? (JSON.parse(response.bodyAsText ?? "") as { keys: { value: string }[] }).keys[0].value
+      : undefined;
+  }
+}
+
+/** Turns a client's error into one for the user. */
+export function explain(task: string): (error: unknown) => never {
+  return (error) => {
+    const { name, message, statusCode } = error as RestError;
+    const needsLogin = statusCode === 401 || /Credential|Authentication/.test(name);
+    throw new UserError(`Cannot ${task}: ${message.split("\n")[0]}${needsLogin ? " Sign in with az login." : ""}`);
+  };
+}
+
+/** Waits, unless the signal comes first. */
+export function pause(seconds: number, signal: AbortSignal): Promise<void> {
+  return sleep(seconds * 1000, undefined, { signal }).catch(() => undefined);
+}
