@@ -44,6 +44,11 @@ export class Scope {
     return { parent: this.component, dependsOn, ...extra };
   }
 
+  /** An output of the component. After a failed check the children never answer, so this rejects instead of waiting. */
+  output<T>(value: pulumi.Output<T>): pulumi.Output<T> {
+    return pulumi.output(this.ready.then(() => undefined)).apply(() => value);
+  }
+
   /** Adds a check on something that was looked up in Azure. */
   require(holds: pulumi.Output<boolean>, problem: string): void {
     this.requirements.push(settle(holds).then((settled) => (settled?.value === false ? [problem] : [])));

@@ -63,17 +63,17 @@ export class SparkPipeline extends pulumi.ComponentResource {
     if (plan.alerts) createAlert(scope, plan.alerts, factory.id, pipeline.name);
     if (plan.logAnalyticsWorkspaceId) sendRunLogs(scope, plan.logAnalyticsWorkspaceId, factory.id);
 
-    this.pipelineName = pipeline.name;
-    this.pipelineId = pipeline.id;
-    this.factoryName = factory.name;
-    this.factoryId = factory.id;
-    this.factoryPrincipalId = factory.principalId;
-    this.storageAccountName = account.name;
-    this.storageAccountId = account.id;
-    this.storageLinkedServiceName = storageLink;
-    this.clusterLinkedServiceName = clusterLink;
-    this.rootPaths = pulumi.output(rootPaths);
-    this.monitorUrl = factory.id.apply(monitorUrl);
+    this.pipelineName = scope.output(pipeline.name);
+    this.pipelineId = scope.output(pipeline.id);
+    this.factoryName = scope.output(factory.name);
+    this.factoryId = scope.output(factory.id);
+    this.factoryPrincipalId = scope.output(factory.principalId);
+    this.storageAccountName = scope.output(account.name);
+    this.storageAccountId = scope.output(account.id);
+    this.storageLinkedServiceName = scope.output(storageLink);
+    this.clusterLinkedServiceName = scope.output(clusterLink);
+    this.rootPaths = scope.output(pulumi.output(rootPaths));
+    this.monitorUrl = scope.output(factory.id.apply(monitorUrl));
     this.registerOutputs({
       pipelineName: this.pipelineName,
       pipelineId: this.pipelineId,

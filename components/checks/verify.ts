@@ -69,5 +69,7 @@ export function inspect(args: unknown, read: Reader<unknown>): Pick<Pass, "probl
 export function refusal(component: pulumi.Resource, name: string, problems: string[]): Error {
   const lines = [...new Set(problems)];
   const heading = `SparkPipeline ${quote(name)} has ${lines.length} problem${lines.length === 1 ? "" : "s"}:`;
-  return new pulumi.ResourceError([heading, ...lines].join("\n  "), component, true);
+  const message = [heading, ...lines].join("\n  ");
+  // For an error that comes after the program's last line, Pulumi prints the stack whatever it is told.
+  return Object.assign(new pulumi.ResourceError(message, component, true), { stack: message });
 }

@@ -117,6 +117,6 @@ function createAccount(scope: Scope, plan: StoragePlan): Account {
 }
 
 function firstKey(scope: Scope, where: InAccount): Secret {
-  const { keys } = listStorageAccountKeysOutput(where, scope.lookUpOptions);
+  const { keys } = listStorageAccountKeysOutput(where, scope.options());
   return { value: pulumi.secret(keys[0].value), keyVault: undefined };
 }

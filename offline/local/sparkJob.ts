@@ -8,7 +8,7 @@ import {
   rmSync,
   writeFileSync,
 } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DEPENDENCY_FOLDERS, type DependencyFolder } from "../../components/job/folder/collect";
 import { outputOf, runProcess } from "../processes";
@@ -86,7 +86,7 @@ export async function runSparkJob(job: SparkJob, attempt: Attempt): Promise<Outc
     join(workingDirectory, basename(entry)),
     ...job.arguments,
   ];
-  const error = await submit(args, workingDirectory, log, attempt);
+  const error = await submit(args, filesIn(join(root, "pyFiles")), workingDirectory, log, attempt);
   rmSync(workingDirectory, { recursive: true, force: true });
 
   if (job.getDebugInfo === "Always" || (job.getDebugInfo === "Failure" && error !== undefined)) {
@@ -125,7 +125,13 @@ function filesIn(folder: string): string[] {
 }
 
 /** Gives the job's error, if it failed. */
-async function submit(args: string[], cwd: string, log: string, attempt: Attempt): Promise<string | undefined> {
+async function submit(
+  args: string[],
+  pythonPath: string[],
+  cwd: string,
+  log: string,
+  attempt: Attempt,
+): Promise<string | undefined> {
   const { spark, seconds, signal } = attempt;
   const unfinished = { stdout: "", stderr: "" };
   // A traceback is shown once: as the error if the job fails, and as output if it goes on to succeed.
@@ -145,7 +151,8 @@ async function submit(args: string[], cwd: string, log: string, attempt: Attempt
     SPARK_HOME: spark.home,
     PYSPARK_PYTHON: spark.python,
     PYSPARK_DRIVER_PYTHON: spark.python,
-    PYTHONPATH: undefined,
+    // As on YARN, and unlike in plain local mode, the workers too have every kind of Python file on their path.
+    PYTHONPATH: pythonPath.join(delimiter),
     SPARK_LOCAL_IP: "127.0.0.1",
     // In any other locale the JVM turns the accents in arguments and file names into question marks.
     LC_ALL: process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8",

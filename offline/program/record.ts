@@ -65,7 +65,10 @@ function command(project: Project, address: string): ReturnType<typeof launchCom
 
 /** A component's error has a heading and then a line for each problem; its warnings are such lines. */
 function toFindings({ message, urn }: Diagnostic, resources: Registered[]): Finding[] {
-  const component = resources.find((resource) => resource.urn === urn && resource.type === TOKENS.component);
+  // An error that comes late is not tied to its resource, but its heading names it.
+  const isAbout = (resource: Registered): boolean =>
+    urn ? resource.urn === urn : message.includes(`SparkPipeline ${JSON.stringify(resource.name)} has `);
+  const component = resources.find((resource) => resource.type === TOKENS.component && isAbout(resource));
   if (!component) return [{ message: withoutStack(message) }];
 
   const { uri, line } = component.position ?? {};

@@ -90,6 +90,8 @@ function promised<Args extends unknown[], Result>(step: (...args: Args) => Resul
 }
 
 const provider: Provider = {
+  // The engine warns of a plugin that is older than its SDK.
+  version: "999.0.0",
   check: promised((urn: string, olds: Properties, news: Properties) => {
     const { type, name } = parseUrn(urn);
     const nameKey = idKeys(type).at(-1);

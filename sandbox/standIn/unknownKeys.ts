@@ -11,7 +11,8 @@ let keysByType: Map<string, Set<string>> | undefined;
 export function unknownKeys(inputs: unknown): string[] {
   const found: string[] = [];
   rewrite(inputs, (part) => {
-    if (!isRecord(part) || typeof part.type !== "string") return;
+    // A parameter's `type` is that of its value, not its own.
+    if (!isRecord(part) || typeof part.type !== "string" || "defaultValue" in part) return;
     const type = part.type;
     const known = (keysByType ??= readDeclarations()).get(type);
     found.push(...Object.keys(part).flatMap((key) => (known && !known.has(key) ? `${type}.${key}` : [])));

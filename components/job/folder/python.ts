@@ -82,7 +82,7 @@ function topLevel(files: LocalFile[], root: string): Map<string, LocalFile[]> {
 function isImported(entry: string, files: LocalFile[]): boolean {
   const name = posix.basename(entry, ".py");
   if (!/^\w+$/.test(name)) return false;
-  const folder = posix.basename(posix.dirname(entry)).replace(/\W/g, ".");
+  const folder = posix.basename(posix.dirname(entry)).replace(/\W/g, "\\$&");
   const statement = new RegExp(
     `^[ \\t]*(from +[\\w.]*\\b${name} +import|(from +(\\.+|[\\w.]*\\b${folder}) +)?import +[\\w., (]*\\b${name}\\b)`,
     "m",

@@ -1,0 +1,26 @@
+# Checks each stack with no credentials, so it works on pull requests from forks.
+name: Check
+
+on: pull_request
+
+permissions:
+  contents: read
+
+jobs:
+  check:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    strategy:
+      fail-fast: false
+      matrix:
+        stack: [dev, prod]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22, cache: npm }
+      - run: npm ci
+      - run: npm run build:jobs --if-present
+      # The report goes to the job's summary. The annotations go to stderr, where the runner finds them.
+      - run: npx --no spark-pipeline check --stack "$STACK" --markdown >> "$GITHUB_STEP_SUMMARY"
+        env:
+          STACK: ${{ matrix.stack }}

@@ -1,0 +1,66 @@
+# Keeps one comment for each stack on the pull request, with its preview, also when the preview fails.
+name: Preview
+
+on: pull_request
+
+permissions:
+  contents: read
+  id-token: write
+  pull-requests: write
+
+concurrency:
+  group: preview-${{ github.event.pull_request.number }}
+  cancel-in-progress: true
+
+env:
+  ARM_USE_OIDC: "true"
+  ARM_CLIENT_ID: ${{ vars.AZURE_CLIENT_ID }}
+  ARM_TENANT_ID: ${{ vars.AZURE_TENANT_ID }}
+  ARM_SUBSCRIPTION_ID: ${{ vars.AZURE_SUBSCRIPTION_ID }}
+
+jobs:
+  preview:
+    # A fork gets no token for Azure.
+    if: vars.AZURE_CLIENT_ID != '' && github.event.pull_request.head.repo.full_name == github.repository
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        stack: [dev, prod]
+    env:
+      STACK: ${{ vars.PULUMI_ORGANIZATION }}/${{ matrix.stack }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 22, cache: npm }
+      - run: npm ci
+      - run: npm run build:jobs --if-present
+      - uses: pulumi/auth-actions@v2
+        with:
+          organization: ${{ vars.PULUMI_ORGANIZATION }}
+          requested-token-type: urn:pulumi:token-type:access_token:organization
+      # With no command, this only installs the CLI. Its own comments leave out a preview that fails.
+      - uses: pulumi/actions@v7
+      - id: preview
+        shell: bash
+        run: pulumi preview --diff --color never --stack "$STACK" 2>&1 | tee "$RUNNER_TEMP/preview.txt"
+      - name: Comment
+        if: ${{ !cancelled() && steps.preview.outcome != 'skipped' }}
+        uses: actions/github-script@v7
+        env:
+          OUTCOME: ${{ steps.preview.outcome }}
+        with:
+          script: |
+            const { STACK, OUTCOME, RUNNER_TEMP } = process.env;
+            // A comment has a limit, and errors come last.
+            const text = require("fs").readFileSync(`${RUNNER_TEMP}/preview.txt`, "utf8").slice(-60000);
+            const fence = "`".repeat(Math.max(2, ...(text.match(/`+/g) ?? []).map((run) => run.length)) + 1);
+            const marker = `<!-- preview of ${STACK} -->`;
+            const body = [marker, `### Preview of ${STACK}: ${OUTCOME}`, fence, text, fence].join("\n");
+
+            const issue = { ...context.repo, issue_number: context.issue.number };
+            const comments = await github.paginate(github.rest.issues.listComments, issue);
+            const earlier = comments.find((one) => one.user.type === "Bot" && one.body.startsWith(marker));
+            if (earlier) await github.rest.issues.updateComment({ ...context.repo, comment_id: earlier.id, body });
+            else await github.rest.issues.createComment({ ...issue, body });

@@ -1,0 +1,27 @@
+# The library's own tests. A project that only uses the library does not need this file.
+name: Test
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with: { node-version: 20, cache: npm }
+      - uses: actions/setup-java@v4
+        with: { distribution: temurin, java-version: 17 }
+      # The newest Python that Spark 3.3, HDInsight's version, runs on.
+      - uses: actions/setup-python@v5
+        with: { python-version: "3.10" }
+      - run: npm ci
+      - run: npm run lint
+      - run: npm test

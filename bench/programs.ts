@@ -1,0 +1,100 @@
+// One deployment, written three ways. The benchmark checks that they create the same resources, blobs aside.
+
+/** The program for `count` pipelines that all run the folder `job`. It reports on its own process as it ends. */
+export function withSparkPipeline(count = 1, job = '{ path: "job", entryFilePath: "main.py" }'): string {
+  return `import { writeFileSync } from "node:fs";
+import { ResourceGroup } from "@pulumi/azure-native/resources";
+import { SparkPipeline } from "spark-pipeline";
+
+const group = new ResourceGroup("group");
+const start = Date.now();
+for (let index = 0; index < ${count}; index++) {
+  new SparkPipeline("etl" + index, { resourceGroupName: group.name, jobs: { etl: ${job} } });
+}
+const constructorSeconds = (Date.now() - start) / 1000;
+process.on("exit", () => {
+  writeFileSync("usage.json", JSON.stringify({ constructorSeconds, megabytes: process.resourceUsage().maxRSS / 1024 }));
+});
+`;
+}
+
+/** The root import of azure-native, and one blob for each file, as @pulumi/synced-folder does it. */
+export const USUAL = byHand(
+  `import { authorization, datafactory, resources, storage } from "@pulumi/azure-native";`,
+  "files.map((name) => upload(name, asset(name)))",
+);
+
+/** Subpath imports, and one archive for the modules. */
+export const TUNED = byHand(
+  ["authorization", "datafactory", "resources", "storage"]
+    .map((module) => `import * as ${module} from "@pulumi/azure-native/${module}";`)
+    .join("\n"),
+  `[
+  upload("main.py", asset("main.py")),
+  upload("pyFiles/modules.zip", new pulumi.asset.AssetArchive(
+    Object.fromEntries(files.filter((name) => name !== "main.py").map((name) => [name, asset(name)])),
+  )),
+]`,
+);
+
+function byHand(imports: string, blobs: string): string {
+  return `import { readdirSync } from "node:fs";
+import * as pulumi from "@pulumi/pulumi";
+import * as random from "@pulumi/random";
+${imports}
+
+const resourceGroupName = new resources.ResourceGroup("group").name;
+const suffix = new random.RandomString("suffix", { length: 8, upper: false, special: false }).result;
+const account = new storage.StorageAccount("storage", {
+  resourceGroupName, accountName: pulumi.interpolate\`etl\${suffix}\`, kind: "StorageV2", sku: { name: "Standard_LRS" },
+  enableHttpsTrafficOnly: true, minimumTlsVersion: "TLS1_2", allowBlobPublicAccess: false, allowSharedKeyAccess: true,
+});
+const inAccount = { resourceGroupName, accountName: account.name };
+const retention = { enabled: true, days: 7 };
+new storage.BlobServiceProperties("softDelete", {
+  ...inAccount, blobServicesName: "default", deleteRetentionPolicy: retention, containerDeleteRetentionPolicy: retention,
+});
+const container = new storage.BlobContainer("jobs", inAccount);
+
+const files = readdirSync("job", { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".py"));
+const asset = (name: string) => new pulumi.asset.FileAsset("job/" + name);
+const upload = (name: string, source: pulumi.asset.Asset | pulumi.asset.Archive) =>
+  new storage.Blob(name, { ...inAccount, containerName: container.name, blobName: "etl/" + name, source });
+const blobs = ${blobs};
+
+const factory = new datafactory.Factory("factory", { resourceGroupName, identity: { type: "SystemAssigned" } });
+const inFactory = { resourceGroupName, factoryName: factory.name };
+const key = pulumi.secret(storage.listStorageAccountKeysOutput(inAccount).keys[0].value);
+const connection = pulumi.interpolate\`DefaultEndpointsProtocol=https;AccountName=\${account.name};AccountKey=\${key}\`;
+const store = new datafactory.LinkedService("store", {
+  ...inFactory, properties: { type: "AzureBlobStorage", connectionString: { type: "SecureString", value: connection } },
+});
+
+const client = authorization.getClientConfigOutput();
+const clusters = new resources.ResourceGroup("clusters", { location: account.location });
+const role = new authorization.RoleAssignment("contributor", {
+  scope: clusters.id, principalType: "ServicePrincipal", principalId: factory.identity.apply((one) => one!.principalId),
+  roleDefinitionId: "/providers/Microsoft.Authorization/roleDefinitions/b24988ac-6180-42a0-ab88-20f7382dd24c",
+});
+const password = (name: string) => ({ type: "SecureString" as const, value: new random.RandomPassword(name, { length: 24 }).result });
+const link = (service: datafactory.LinkedService) => ({ type: "LinkedServiceReference", referenceName: service.name });
+const cluster = new datafactory.LinkedService("cluster", {
+  ...inFactory,
+  properties: {
+    type: "HDInsightOnDemand", clusterType: "spark", version: "5.1", clusterSize: 2, timeToLive: "00:15:00",
+    headNodeSize: "Standard_E8ads_v5", dataNodeSize: "Standard_E8ads_v5", zookeeperNodeSize: "Standard_A2_v2",
+    hostSubscriptionId: client.subscriptionId, tenant: client.tenantId, clusterResourceGroup: clusters.name,
+    clusterResourceGroupAuthType: "SystemAssignedManagedIdentity", linkedServiceName: link(store),
+    clusterUserName: "admin", clusterPassword: password("login"), clusterSshUserName: "sshuser", clusterSshPassword: password("ssh"),
+  },
+}, { dependsOn: role });
+
+new datafactory.Pipeline("etl", {
+  ...inFactory,
+  activities: [{
+    name: "etl", type: "HDInsightSpark", linkedServiceName: link(cluster), sparkJobLinkedService: link(store),
+    rootPath: pulumi.interpolate\`\${container.name}/etl\`, entryFilePath: "main.py", policy: { timeout: "0.12:00:00" },
+  }],
+}, { dependsOn: blobs });
+`;
+}

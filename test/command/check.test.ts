@@ -1,0 +1,131 @@
+import { evaluate } from "spark-pipeline/testing";
+import { folder } from "../support/files";
+import { command, JOB, program, project } from "../support/project";
+
+const TYPESCRIPT = { "Pulumi.yaml": "name: demo\nruntime: nodejs\n" };
+const pipeline = (args = "", options = "{}") =>
+  `new SparkPipeline("sales", { resourceGroupName, jobs, ${args} }, ${options});`;
+const withProgram = (body, more = {}) => project({ ...JOB, "index.js": program(body), ...more });
+
+describe("a TypeScript project with config", () => {
+  const cwd = project({
+    ...TYPESCRIPT,
+    ...JOB,
+    "Pulumi.dev.yaml": "config:\n  demo:workers: 3\n  demo:note: 1.10\n",
+    "Pulumi.prod.yaml": Buffer.from("\ufeffconfig:\r\n  workers: 0\r\n  note: x\r\n", "utf16le"),
+    "index.ts": `import * as pulumi from "@pulumi/pulumi";
+      import { SparkPipeline } from "spark-pipeline";
+      const config = new pulumi.Config();
+      new SparkPipeline("sales", {
+        resourceGroupName: "rg",
+        cluster: { onDemand: { workers: config.requireNumber("workers") } },
+        jobs: {
+          etl: { path: "job", entryFilePath: "main.py", arguments: [config.require("note"), pulumi.secret("s3cr3t"), "--a b"] },
+          'a|b "c" [d]': { rootPath: "jobs/a", entryFilePath: "a.py", onFailureOf: ["etl"] },
+        },
+        triggers: { nightly: { schedule: { cron: "30 2 * * *" } } },
+      });`,
+  });
+
+  test("check prints warnings, jobs, files, cores and next times", async () => {
+    const { code, stdout, stderr } = await command(["check"], cwd);
+    expect([code, stderr]).toEqual([0, ""]);
+    expect(stdout).toMatch(/^warning: sales: jobs.etl.arguments\[2\]: "--a b" reaches/);
+    expect(stdout).toContain("workers 3 × Standard_E8ads_v5, 46 cores in all");
+    expect(stdout).toMatch(
+      /Job etl: main.py in .*\n {4}files\/a.txt\n {4}main.py\n {4}pyFiles\/job-modules.zip \(2 files\)/,
+    );
+    expect(stdout).toMatch(/next at (\S+ 02:30,? ){3}UTC/);
+    expect(stdout).not.toContain("\x1b");
+  });
+
+  test("--json gives the REST documents, with secrets masked", async () => {
+    const { stdout } = await command(["check", "--json", "--cwd", cwd], folder());
+    const [report] = JSON.parse(stdout).pipelines;
+    expect(report.pipeline.properties.activities[0].typeProperties.arguments).toEqual(["1.10", "[secret]", "--a b"]);
+    expect(report.linkedServices.map(({ name }) => name)).toEqual(["sales_cluster", "sales_storage"]);
+    expect(report.triggers[0].properties.typeProperties.recurrence.schedule).toEqual({ hours: [2], minutes: [30] });
+    expect(stdout).not.toMatch(/s3cr3t|AccountKey|Sp!4k/);
+  });
+
+  test("--markdown has a graph, and names stay text", async () => {
+    const { stdout } = await command(["check", "--markdown"], cwd);
+    expect(stdout).toContain('```mermaid\nflowchart LR\n  n0["etl"]\n  n1["a#124;b #34;c#34; #91;d#93;"]');
+    expect(stdout).toContain("n0 -. Failed or Skipped .-> n1");
+    expect(stdout).toContain('| a\\|b "c" \\[d\\] | a.py |');
+  });
+
+  test("a problem gives exit code 1, and on GitHub an annotation", async () => {
+    const { code, stdout, stderr } = await command(["check", "--stack", "org/prod"], cwd, {
+      env: { GITHUB_ACTIONS: "true", GITHUB_WORKSPACE: cwd },
+    });
+    expect([code, stdout]).toEqual([1, expect.stringMatching(/^error: sales: cluster.onDemand.workers: 0 is not/)]);
+    expect(stderr).toMatch(/^::error title=spark-pipeline,file=index.ts,line=4::sales: cluster.onDemand.workers/);
+  });
+});
+
+test("other providers, stack references, encrypted config, hooks and transforms do not stop it", async () => {
+  const cwd = withProgram(
+    `const config = new pulumi.Config();
+    const platform = new pulumi.StackReference("org/platform/dev");
+    const bucket = new pulumi.CustomResource("aws:s3/bucket:Bucket", "bucket", { arn: undefined }, { hooks: { afterCreate: [() => undefined] } });
+    const found = azure("hdinsight").getClusterOutput({ clusterName: "c", resourceGroupName: "g" });
+    const vault = new (azure("keyvault").Vault)("vault", { resourceGroupName, properties: { sku: {} } });
+    jobs.etl.arguments = [bucket.arn, platform.requireOutput("topic"), config.requireSecretObject("deep").apply((deep) => deep.a.b), config.require("region")];
+    jobs.etl.retries = config.requireSecretNumber("retries");
+    ${pipeline(
+      `storage: { existing: { accountName: platform.getOutput("account") } },
+      cluster: { existing: { clusterUri: found.properties.apply((all) => all.connectivityEndpoints[0].location), userName: config.requireObject("login").name, password: { keyVault: { vaultId: vault.id, secretName: "pw" } } } }`,
+      `{ transforms: [({ type, props, opts }) => type.endsWith(":Pipeline") ? { props: { ...props, annotations: ["x"] }, opts } : undefined] }`,
+    )}`,
+    {
+      "Pulumi.yaml": "name: demo\nruntime: nodejs\nconfig:\n  region: { type: string, default: eu }\n",
+      "Pulumi.dev.yaml":
+        "config:\n  demo:deep: { secure: AAAB }\n  demo:retries: { secure: AAAC }\n  demo:login:\n    name: { secure: AAAD }\n",
+    },
+  );
+  const { problems, warnings, pipelines } = await evaluate({ cwd, stackOutputs: { topic: "orders" } });
+  expect([problems, warnings]).toEqual([[], []]);
+  expect(pipelines[0].pipeline.properties).toMatchObject({
+    annotations: ["x"],
+    activities: [{ typeProperties: { arguments: ["[unknown]", "orders", "[secret]", "eu"] } }],
+  });
+});
+
+test("a JavaScript module is evaluated, and a late problem is found", async () => {
+  const source = `import { SparkPipeline } from "spark-pipeline";
+    new SparkPipeline("sales", { resourceGroupName: "rg", jobs: { a: { rootPath: await Promise.resolve("abc"), entryFilePath: Promise.resolve("a.sh") } } });`;
+  const { problems } = await evaluate({ cwd: project({ "package.json": '{ "type": "module" }', "index.js": source }) });
+  expect(problems).toMatchObject([
+    { pipeline: "sales", path: "jobs.a.entryFilePath", message: expect.stringContaining("neither a .py nor a .jar") },
+  ]);
+});
+
+test.each([
+  [["check"], () => folder(), 1, /There is no Pulumi.yaml/],
+  [["check"], () => folder({ "Pulumi.yaml": "name: a\nruntime: python\n" }), 1, /Only nodejs programs/],
+  [["check"], () => folder({ "Pulumi.yaml": "name: [a\n" }), 1, /Pulumi.yaml is not valid YAML: .*line \d/],
+  [["check"], () => folder(TYPESCRIPT), 1, /Run npm install/],
+  [
+    ["check"],
+    () => withProgram('new pulumi.Config().require("region");'),
+    1,
+    /Missing required configuration variable 'demo:region'/,
+  ],
+  [["check"], () => withProgram("undefined.x;"), 1, /The program threw TypeError.*index.js:8/],
+  [
+    ["check"],
+    () => withProgram("", { "Pulumi.a.yaml": "", "Pulumi.b.yaml": "" }),
+    1,
+    /Choose a stack with --stack: a, b/,
+  ],
+  [["check", "--json", "--markdown"], folder, 2, /cannot be used with/],
+  [["chek"], folder, 2, /Did you mean check/],
+  [["run", "--job", "a"], folder, 2, /--job works only with --local/],
+  [["run", "--local", "-p", "day"], folder, 2, /Write it as name=value/],
+  [["run", "--help"], folder, 0, /Examples:\n {2}spark-pipeline run --local/],
+])("%j %# gives a plain message", async (args, cwd, expected, pattern) => {
+  const { code, stdout, stderr } = await command(args, cwd());
+  expect([code, stdout + stderr]).toEqual([expected, expect.stringMatching(pattern)]);
+  expect(stdout + stderr).not.toMatch(/^\s+at /m);
+});

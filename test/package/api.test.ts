@@ -1,0 +1,43 @@
+import ts from "typescript";
+import { createProgram } from "../../cli/main";
+import { compile } from "../support/typescript";
+import { expectCurrent, exportsOf } from "./publicApi";
+
+test("the public API is as its report says", () => {
+  const printer = ts.createPrinter({ removeComments: true });
+  const declarations = (entry: string) =>
+    exportsOf(entry)
+      .map((node) =>
+        printer.printNode(
+          ts.EmitHint.Unspecified,
+          ts.isVariableDeclaration(node) ? node.parent.parent : node,
+          node.getSourceFile(),
+        ),
+      )
+      .sort()
+      .join("\n");
+  const commands = createProgram(() => undefined).commands.map(
+    (command) =>
+      `- \`${command.name()} ${command.usage()}\`: ${command.options.map(({ flags }) => `\`${flags}\``).join(", ")}`,
+  );
+  const report = [
+    "# Public API",
+    "A program written against a release must keep working, so this report may only grow. `UPDATE=1 npx jest test/package/api` writes it.",
+    "## spark-pipeline",
+    `\`\`\`ts\n${declarations("dist/index.d.ts")}\n\`\`\``,
+    "## spark-pipeline/testing",
+    `\`\`\`ts\n${declarations("dist/offline/testing.d.ts")}\n\`\`\``,
+    "## The command",
+    commands.join("\n"),
+  ];
+  return expectCurrent("test/package/api-report.md", report.join("\n\n"));
+});
+
+test("the declarations make a type check load nothing of either Azure provider", () => {
+  const { errors, loaded } = compile({
+    "index.ts": 'export * from "spark-pipeline"; export { evaluate } from "spark-pipeline/testing";',
+  });
+  expect(errors).toEqual([]);
+  expect(loaded).toContainEqual(expect.stringMatching(/sparkPipeline.d.ts$/));
+  expect(loaded.filter((file) => file.includes("@pulumi/azure"))).toEqual([]);
+});

@@ -1,0 +1,36 @@
+import { TOKENS } from "../../offline/azure/answers";
+import { ensureYamlHost } from "../../sandbox/pulumiCli";
+import { ROOT } from "../../sandbox/root";
+import { Stack } from "../support/engine";
+import { folder } from "../support/files";
+import { JOB } from "../support/project";
+
+test("a Pulumi YAML program deploys the component, with a secret and a helper's marker", async () => {
+  const program = `name: demo
+runtime: yaml
+plugins:
+  providers: [{ name: spark-pipeline, path: ${JSON.stringify(ROOT)} }]
+resources:
+  sales:
+    type: spark-pipeline:SparkPipeline
+    properties:
+      resourceGroupName: platform
+      parameters: { day: { type: String } }
+      jobs:
+        etl:
+          path: job
+          entryFilePath: main.py
+          arguments: ["<<spark-pipeline:parameter:day>>", { fn::secret: s3cr3t }]
+outputs:
+  pipeline: \${sales.pipelineName}
+`;
+  const stack = await Stack.in(folder({ ...JOB, "Pulumi.yaml": program }), "dev", await ensureYamlHost());
+  await stack.up();
+  expect(stack.cloud.all(TOKENS.pipeline)[0].inputs.activities).toMatchObject([
+    { arguments: ["@pipeline().parameters.day", "s3cr3t"], policy: { secureInput: true } },
+  ]);
+  expect(stack.runningCode()).toBe("print('A')\n");
+  const state = await stack.state();
+  expect(state[0].outputs).toEqual({ pipeline: "sales" });
+  expect(JSON.stringify(state)).not.toContain("s3cr3t");
+});

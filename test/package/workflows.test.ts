@@ -1,0 +1,52 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "yaml";
+import { outputOf } from "../../offline/processes";
+import { ROOT } from "../../sandbox/root";
+import { folder } from "../support/files";
+
+const WORKFLOWS = join(ROOT, ".github/workflows");
+
+test("actionlint accepts the workflows, and would refuse a wrong one", async () => {
+  const script = `import { createLinter } from "actionlint"; import { readFileSync } from "node:fs";
+    for (const file of process.argv.slice(1)) for (const { message } of (await createLinter())(readFileSync(file, "utf8"), file)) console.log(message);`;
+  const lint = async (from: string) => {
+    const files = readdirSync(from).map((name) => join(from, name));
+    const messages = await outputOf(process.execPath, ["--input-type=module", "-e", script, ...files], {
+      cwd: ROOT,
+      seconds: 60,
+    });
+    // This build of actionlint is older than the vars context.
+    return messages.split("\n").filter((line) => line && !line.startsWith('undefined variable "vars"'));
+  };
+  expect(await lint(WORKFLOWS)).toEqual([]);
+  expect(await lint(folder({ "a.yml": "on: push\njobs:\n  a:\n    run-on: x\n" }))).not.toEqual([]);
+});
+
+test("a failed preview is explained in one comment, which later runs update", async () => {
+  const { script } = parse(readFileSync(join(WORKFLOWS, "preview.yml"), "utf8")).jobs.preview.steps.at(-1).with;
+  const comments = [];
+  const github = {
+    paginate: async () => comments,
+    rest: {
+      issues: {
+        createComment: ({ body }) => comments.push({ id: comments.length, body, user: { type: "Bot" } }),
+        updateComment: ({ comment_id, body }) => (comments[comment_id].body = body),
+      },
+    },
+  };
+  const comment = (STACK, OUTCOME, text) => {
+    const env = { STACK, OUTCOME, RUNNER_TEMP: folder({ "preview.txt": text }) };
+    return new Function("github", "context", "require", "process", `return (async () => {${script}})()`)(
+      github,
+      { issue: {} },
+      require,
+      { env },
+    );
+  };
+  await comment("dev", "success", "fine");
+  await comment("prod", "success", "fine");
+  await comment("dev", "failure", `${"x".repeat(99_999)} \`\`\` has 1 problem`);
+  expect(comments.map(({ body }) => body.length < 65_536)).toEqual([true, true]);
+  expect(comments[0].body).toMatch(/Preview of dev: failure\n````\n.* has 1 problem\n````$/);
+});

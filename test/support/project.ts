@@ -1,0 +1,46 @@
+import { mkdirSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { runProcess } from "../../offline/processes";
+import { ROOT } from "../../sandbox/root";
+import { folder, type Tree } from "./files";
+
+/** A Pulumi project outside the checkout, with the built library and these packages linked into it. */
+export function project(tree: Tree, packages = ["@pulumi", "@types", "typescript"]) {
+  const root = folder({
+    "Pulumi.yaml": "name: demo\nruntime:\n  name: nodejs\n  options: { typescript: false }\n",
+    "package.json": "{}",
+    ...tree,
+  });
+  mkdirSync(join(root, "node_modules"), { recursive: true });
+  symlinkSync(ROOT, join(root, "node_modules/spark-pipeline"));
+  for (const name of packages) symlinkSync(join(ROOT, "node_modules", name), join(root, "node_modules", name));
+  return root;
+}
+
+/** A program that has the library's exports, `pulumi`, `azure` and a resource group in scope. */
+export const program = (body: string) => `
+const pulumi = require("@pulumi/pulumi");
+const azure = (module) => require("@pulumi/azure-native/" + module);
+const { SparkPipeline, parameter, expression, storageUri, jobUri, scheduledTime, windowStart, blobPath } = require("spark-pipeline");
+const group = new (azure("resources").ResourceGroup)("group");
+const resourceGroupName = group.name;
+const jobs = { etl: { path: "job", entryFilePath: "main.py" } };
+${body}
+`;
+
+export const JOB = {
+  "job/main.py": "print('A')\n",
+  "job/pkg/__init__.py": "",
+  "job/pkg/util.py": "x = 1\n",
+  "job/files/a.txt": "a\n",
+};
+
+/** Runs the built command. */
+export function command(args: string[], cwd: string, options = {}) {
+  return runProcess(process.execPath, [join(ROOT, "dist/cli/bin.js"), ...args], {
+    cwd,
+    seconds: 240,
+    env: { GITHUB_ACTIONS: undefined },
+    ...options,
+  });
+}

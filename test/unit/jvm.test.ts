@@ -1,0 +1,97 @@
+import * as pulumi from "@pulumi/pulumi";
+import { classFile, folder, type Tree, zip } from "../support/files";
+import { attempt, deployQuietly, expectProblem, expectWarning, withJob } from "../support/mocks";
+
+const MANIFEST = "META-INF/MANIFEST.MF";
+const REPORT = { "sales/Report.class": classFile() };
+
+async function jarJob(members: Tree, more = {}, others: Tree = {}) {
+  return withJob({ path: folder({ "app.jar": await zip(members), ...others }), entryFilePath: "app.jar", ...more });
+}
+
+test.each([
+  ["a class", REPORT, "sales.Report", "sales.Report"],
+  ["a Scala object", { "sales/Report$.class": classFile(), ...REPORT }, "sales.Report", "sales.Report"],
+  ["a nested class", { "sales/Jobs$Daily.class": classFile() }, "sales.Jobs$Daily", "sales.Jobs$Daily"],
+  [
+    "a nested class as source code spells it",
+    { "sales/Jobs$Daily.class": classFile() },
+    "sales.Jobs.Daily",
+    "sales.Jobs$Daily",
+  ],
+  [
+    "a Main-Class wrapped over two lines, with CRLF",
+    { [MANIFEST]: "Manifest-Version: 1.0\r\nMain-Class: sales.Re\r\n port\r\n\r\n", ...REPORT },
+    undefined,
+    "sales.Report",
+  ],
+])("%s is found", async (_, members, className, sent) => {
+  expect((await deployQuietly(await jarJob(members, { className }))).job.className).toBe(sent);
+});
+
+test("a zip64 jar works, and so does a class in one of jars/", async () => {
+  const big = await zip({ [MANIFEST]: "Main-Class: sales.Report\n", ...REPORT }, true);
+  expect((await deployQuietly(await jarJob({}, {}, { "app.jar": big }))).job.className).toBe("sales.Report");
+  await deployQuietly(await jarJob({ a: "" }, { className: "sales.Report" }, { "jars/lib.jar": big }));
+});
+
+test("a missing class is refused, with near matches", async () => {
+  await expectProblem(
+    await jarJob(REPORT),
+    /^jobs.etl.className: is missing.*no Main-Class.*Did you mean "sales.Report"/,
+  );
+  await expectProblem(
+    await jarJob(REPORT, { className: "sales.Reprot" }),
+    /is in none of the job's jars.*Did you mean "sales.Report"/,
+  );
+  await expectProblem(await jarJob(REPORT, { className: "com.example.Report" }), /Did you mean "sales.Report"/);
+  await expectProblem(
+    await jarJob({ [MANIFEST]: "Main-Class: Gone\n", ...REPORT }),
+    /the manifest's Main-Class, "Gone", is in none/,
+  );
+});
+
+test("it is in the same error as the other problems", async () => {
+  expect((await attempt(await jarJob(REPORT, { className: "Gone", retries: -1 }))).problems).toHaveLength(2);
+});
+
+test("given as an Output, it stops the deploy before any blob", async () => {
+  const { jobs } = await jarJob(REPORT);
+  await expectProblem(() => withJob({ ...jobs.etl, className: pulumi.output("Gone") }), /"Gone" is in none/);
+  expect(
+    (await deployQuietly(() => withJob({ ...jobs.etl, className: pulumi.output("sales.Report") }))).job.className,
+  ).toBe("sales.Report");
+});
+
+test("it is only suspect when packages could hold it", async () => {
+  await expectWarning(
+    await jarJob(REPORT, { className: "other.Main", packages: ["a:b:1"] }),
+    /is in none of the job's jars/,
+  );
+});
+
+test("another Java or Scala than the on-demand cluster's draws a warning", async () => {
+  const named = { className: "sales.Report" };
+  const java17 = await jarJob({ "sales/Report.class": classFile(17) }, named);
+  await expectWarning(java17, /compiled for Java 17.*--release 8/);
+  await expectWarning(
+    await jarJob(REPORT, named, { "jars/lib_2.13-1.0.jar": await zip({ a: "" }) }),
+    /"jars\/lib_2.13-1.0.jar" is for Scala 2.13/,
+  );
+  await expectWarning(
+    await jarJob(REPORT, { ...named, packages: ["io.delta:delta-core_2.11:0.6.1"] }),
+    /^jobs.etl.packages\[0\].*Scala 2.11/,
+  );
+
+  await deployQuietly(await jarJob(REPORT, named, { "jars/spark-excel_2.12-3.3.1_0.18.7.jar": await zip({ a: "" }) }));
+  await deployQuietly({
+    ...java17,
+    storage: { existing: { accountName: "lake" } },
+    cluster: { existing: { clusterUri: "a.b", managedIdentity: true } },
+  });
+});
+
+test("what a build leaves beside its jar draws no warning", async () => {
+  const others = { "original-app.jar": await zip(REPORT), "app-sources.jar": await zip({ "Report.java": "" }) };
+  await deployQuietly(await jarJob(REPORT, { className: "sales.Report" }, others));
+});

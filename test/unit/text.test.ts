@@ -1,0 +1,212 @@
+import * as pulumi from "@pulumi/pulumi";
+import fc from "fast-check";
+import { expression, parameter, storageUri } from "spark-pipeline";
+import { TOKENS } from "../../offline/azure/answers";
+import { secretsIn } from "../../offline/azure/wire";
+import { evaluateValue } from "../../offline/expressions/evaluate";
+import { deploy, deployQuietly, expectProblem, expectWarning, SEED, withJob } from "../support/mocks";
+
+const account = { storage: { accountName: "lake" } };
+const parameters = {
+  day: { type: "String" },
+  count: { type: "Int" },
+  list: { type: "Array" },
+  "odd name": { type: "String" },
+  token: { type: "SecureString" },
+};
+const run = { pipeline: { parameters: { day: "data/it's" } } };
+
+describe("text stays text", () => {
+  test("in the forms that Microsoft documents", async () => {
+    const { job } = await deployQuietly(
+      withJob({ arguments: ["@args.txt", "a@{b}", "@@", "it's", "", "a\nb", "a@b", 4, true] }),
+    );
+    expect(job.arguments).toEqual(["@@args.txt", "a@@{b}", "@concat('@@')", "it's", "", "a\nb", "a@b", "4", "true"]);
+  });
+
+  test("for any string: plain, as an Output, in a setting, or beside a helper", () => {
+    const text = fc.string({
+      unit: fc.oneof(fc.constantFrom(..."@@{}'\"\\%<> \n"), fc.string({ unit: "binary", minLength: 1, maxLength: 1 })),
+    });
+    return fc.assert(
+      fc.asyncProperty(fc.array(text, { minLength: 20, maxLength: 20 }), async (texts) => {
+        const { job } = await deploy(() => {
+          const all = texts.flatMap((one) => [
+            one,
+            pulumi.output(one),
+            one + parameter("day") + one,
+            storageUri(`data/${one}`),
+          ]);
+          return withJob({ arguments: all, sparkConfig: { "spark.a": texts[0] } }, { ...account, parameters });
+        });
+        const uri = (one) => `wasbs://data@lake.blob.core.windows.net/${one}`;
+        expect(job.arguments.map((sent) => evaluateValue(sent, run))).toEqual(
+          texts.flatMap((one) => [one, one, `${one}data/it's${one}`, uri(one)]),
+        );
+        expect(evaluateValue(job.sparkConfig["spark.a"], run)).toBe(texts[0]);
+      }),
+      { ...SEED, numRuns: 10 },
+    );
+  });
+
+  test("even when it looks like an expression, which draws a warning", async () => {
+    const { job } = await expectWarning(
+      withJob({ arguments: ["@pipeline().RunId"] }),
+      /passed on as text.*expression\(\)/,
+    );
+    expect(job.arguments).toEqual(["@@pipeline().RunId"]);
+  });
+});
+
+describe("helpers", () => {
+  test.each([
+    [parameter("day"), "@pipeline().parameters.day"],
+    [parameter("count"), "@string(pipeline().parameters.count)"],
+    [parameter("odd name"), "@pipeline().parameters['odd name']"],
+    [expression("@pipeline().RunId"), "@pipeline().RunId"],
+    [storageUri("data"), "wasbs://data@lake.blob.core.windows.net/"],
+    [
+      `--in=${storageUri(`data/it's/${parameter("day")}`)}`,
+      "@concat('--in=wasbs://data@lake.blob.core.windows.net/it''s/', pipeline().parameters.day)",
+    ],
+    [
+      expression(`add(${parameter("count")}, length('a${parameter("day")}'))`),
+      "@add(pipeline().parameters.count, length(concat('a', pipeline().parameters.day)))",
+    ],
+    [JSON.stringify({ at: expression("utcNow('yyyy')") }), `@concat('{"at":"', utcNow('yyyy'), '"}')`],
+  ])("%s compiles to %s", async (text, compiled) => {
+    expect(
+      (
+        await deployQuietly(() =>
+          withJob({ arguments: [text, pulumi.interpolate`${text}`] }, { ...account, parameters }),
+        )
+      ).job.arguments,
+    ).toEqual([compiled, compiled]);
+  });
+
+  test("storageUri() takes a container that only the run knows", async () => {
+    const { job } = await deployQuietly(
+      withJob({ arguments: [storageUri(parameter("day"))] }, { ...account, parameters }),
+    );
+    expect(evaluateValue(job.arguments[0], run)).toBe("wasbs://data@lake.blob.core.windows.net/it's");
+  });
+
+  test("in a setting they are an Expression object, and in a default plain text", async () => {
+    const { job, pipeline } = await deployQuietly(
+      withJob(
+        { executor: { memory: parameter("size") } },
+        { ...account, parameters: { size: { type: "String", default: storageUri("data/a") } } },
+      ),
+    );
+    expect(job.sparkConfig).toEqual({
+      "spark.executor.memory": { type: "Expression", value: "@pipeline().parameters.size" },
+    });
+    expect(pipeline.properties.parameters.size.defaultValue).toBe("wasbs://data@lake.blob.core.windows.net/a");
+  });
+
+  test.each([
+    [
+      { arguments: [parameter("dya")] },
+      /^jobs.etl.arguments\[0\]: uses a parameter that is not in parameters. It is "dya". Did you mean "day"/,
+    ],
+    [{ arguments: [expression("pipeline().parameters.nope")] }, /"nope"/],
+    [{ arguments: [expression("concat('a'")] }, /not one whole expression/],
+    [{ arguments: [storageUri("Data/x")] }, /storageUri\(\) that is not "container\/path"/],
+    [{ arguments: [storageUri(`data/${parameter("list")}`)] }, /Array parameter in a storageUri/],
+    [{ executor: { cores: parameter("list") } }, /takes a parameter of type String or Int/],
+    [{ description: parameter("day") }, /cannot hold a helper/],
+    [{ arguments: ["x".repeat(8192) + parameter("day")] }, /8,192 characters/],
+  ])("misuse %# is refused", (job, pattern) => expectProblem(withJob(job, { parameters }), pattern));
+});
+
+describe("secrets", () => {
+  test("a secret argument stays one, and sets secureInput", async () => {
+    const { activity, resources } = await deployQuietly(() => withJob({ arguments: [pulumi.secret("s3cr3t")] }));
+    expect(activity.policy.secureInput).toBe(true);
+    expect(JSON.stringify(secretsIn(resources.find(({ type }) => type === TOKENS.pipeline).raw))).toContain("s3cr3t");
+  });
+
+  test("so does a SecureString parameter, where it is used", async () => {
+    const secureInput = async (name) =>
+      (await deployQuietly(withJob({ arguments: [parameter(name)] }, { parameters }))).activity.policy.secureInput;
+    expect([await secureInput("token"), await secureInput("day")]).toEqual([true, false]);
+  });
+});
+
+describe("settings", () => {
+  test("typed settings are spelt as Spark's, and config's looser forms are understood", async () => {
+    const { job } = await deployQuietly(() =>
+      withJob(
+        {
+          driver: { memory: "4G", cores: "2" },
+          executor: { memory: "4gb", cores: 4, instances: pulumi.output(3) },
+          packages: ["a:b:1", pulumi.output("c:d:2")],
+          sparkConfig: {
+            "spark.sql.shuffle.partitions": 8,
+            "spark.speculation": false,
+            "spark.jars": storageUri("libs/a.jar"),
+          },
+          getDebugInfo: "failure",
+        },
+        account,
+      ),
+    );
+    expect(job.getDebugInfo).toBe("Failure");
+    expect(job.sparkConfig).toEqual({
+      "spark.driver.memory": "4g",
+      "spark.driver.cores": "2",
+      "spark.executor.memory": "4g",
+      "spark.executor.cores": "4",
+      "spark.executor.instances": "3",
+      "spark.jars.packages": "a:b:1,c:d:2",
+      "spark.sql.shuffle.partitions": "8",
+      "spark.speculation": "false",
+      "spark.jars": "wasbs://libs@lake.blob.core.windows.net/a.jar",
+    });
+  });
+
+  test.each([
+    [{ arguments: "--day 1" }, /^jobs.etl.arguments: "--day 1" is not a list/],
+    [{ arguments: ["wasbs://acct.blob.core.windows.net/in"] }, /has a URI with no container/],
+    [{ sparkConfig: { "spark.a": "wasbs://data@<account>.blob.core.windows.net/in" } }, /<placeholder> left in a URI/],
+    [{ driver: { memory: "4" } }, /"4" is not a memory size/],
+    [{ executor: { memory: "1.5g" } }, /has a fraction.*"1536m"/],
+    [{ sparkConfig: { "spark.executor.memory": "100m" } }, /is too little/],
+    [
+      { executor: { memory: "4g" }, sparkConfig: { "spark.executor.memory": "4g" } },
+      /is also set by the job's executor.memory/,
+    ],
+    [{ packages: ["org.postgresql:postgresql"] }, /is not a Maven coordinate/],
+    [{ getDebugInfo: "OnFailure" }, /Did you mean "Failure"/],
+  ])("%j is refused", (job, pattern) => expectProblem(withJob(job), pattern));
+
+  test.each([
+    [{ arguments: ["--day 2024-01-01"] }, /Did you mean "--day", "2024-01-01"/],
+    [{ arguments: ["--packages", "a:b:1"] }, /use the job's packages/],
+    [{ arguments: ["--jars=a.jar"] }, /use the job's jars/],
+    [{ arguments: ["--conf spark.a=b"] }, /use the job's sparkConfig/],
+    [{ arguments: ["`date`"] }, /Livy and YARN may alter/],
+    [{ arguments: ['{"a":{"b":1}}'] }, /Livy and YARN may alter/],
+    [{ arguments: ["wasb://data@lake.blob.core.windows.net/a"] }, /Use wasbs/],
+    [{ arguments: ["adl://old.azuredatalakestore.net/a"] }, /ADLS Gen1/],
+    [{ arguments: ["abfss://data@other.dfs.core.windows.net/a"] }, /on-demand cluster does not have.*"other"/],
+    [{ sparkConfig: { executorMemory: "4g" } }, /Did you mean "spark.executor.memory"/],
+    [{ sparkConfig: { "fs.azure.x": "s3cr3t" } }, /^[^3]*Did you mean "spark.hadoop.fs.azure.x"/],
+    [{ sparkConfig: { ConfigItem1: "Value" } }, /Did you mean "spark.ConfigItem1"/],
+    [{ sparkConfig: { "spark.master": "yarn" } }, /is set by the cluster/],
+    [{ sparkConfig: { "spark.submit.deployMode": "client" } }, /is set by the cluster/],
+    [{ sparkConfig: { "spark.jars": "wasbs:///a.jar,lib/b.jar" } }, /has a local path.*"lib\/b.jar"/],
+    [{ executor: { memory: "60g" } }, /^jobs.etl.executor.memory: .*more than a worker's 64 GiB/],
+  ])("%j draws a warning", (job, pattern) => expectWarning(withJob(job, account), pattern));
+
+  test("URIs on accounts that the cluster has draw none", () => {
+    const uris = ["lake", "more", "keyed"].map((name) => `wasbs://data@${name}.blob.core.windows.net/a`);
+    const sparkConfig = { "spark.hadoop.fs.azure.account.key.keyed.blob.core.windows.net": "k" };
+    return deployQuietly(
+      withJob(
+        { arguments: [...uris, "wasb:///example", "-5 degrees"], sparkConfig },
+        { ...account, cluster: { onDemand: { additionalStorage: [{ accountName: "more" }] } } },
+      ),
+    );
+  });
+});

@@ -1,0 +1,286 @@
+import { CronExpressionParser } from "cron-parser";
+import fc from "fast-check";
+import { blobPath, parameter, scheduledTime, storageUri, windowEnd, windowStart } from "spark-pipeline";
+import { nextRuns } from "../../offline/azure/schedule";
+import { evaluateValue } from "../../offline/expressions/evaluate";
+import {
+  attempt,
+  deploy,
+  deployQuietly,
+  expectProblem,
+  expectWarning,
+  SEED,
+  withArgs,
+  withJob,
+} from "../support/mocks";
+
+const day = { day: { type: "String", default: "" } };
+const withTrigger = (trigger, more = {}) => withArgs({ parameters: day, triggers: { main: trigger }, ...more });
+const schedule = (cron, timeZone?) => withTrigger({ schedule: { cron, timeZone } });
+const windows = (settings, more = {}) =>
+  withTrigger({ tumblingWindow: { size: "1h", startTime: "2099-01-01", ...settings }, ...more });
+const triggerOf = async (args) => (await deployQuietly(args)).triggers[0].properties;
+
+const schedules = (all) =>
+  withArgs({ triggers: Object.fromEntries(all.map((one, index) => [`t${index}`, { schedule: one }])) });
+
+async function expectSameInstants(all: { cron: string; timeZone?: string }[], from: Date) {
+  const { triggers } = await deployQuietly(schedules(all));
+  all.forEach(({ cron, timeZone = "UTC" }, index) => {
+    const expected = CronExpressionParser.parse(cron, { tz: timeZone, currentDate: from }).take(12);
+    const { properties } = triggers.find(({ name }) => name === `sales_t${index}Trigger`);
+    expect([cron, timeZone, nextRuns(properties, from, 12)]).toEqual([
+      cron,
+      timeZone,
+      expected.map((time) => time.toDate()),
+    ]);
+  });
+}
+
+describe("cron", () => {
+  test("the usual lines fire as in cron", () => {
+    const lines = [
+      "*/15 * * * *",
+      "0 6 * * MON-FRI",
+      "0 0 * * 7",
+      "0 3 1,15 * *",
+      "0 0 L * *",
+      "@daily",
+      "@hourly",
+      "@yearly",
+      "0 9 * * 1#2",
+      "0 9 * * 5L",
+      "0 0 1 2-12/3 *",
+      "0 0 * 6 SAT",
+      "0 0 1-31 * 1",
+      "0 30 2 * * *",
+    ];
+    return expectSameInstants(
+      lines.map((cron) => ({ cron })),
+      new Date("2027-01-15T22:20:00Z"),
+    );
+  });
+
+  test("any line fires as in cron, or is refused", async () => {
+    const field = (least, most) => {
+      const number = fc.integer({ min: least, max: most });
+      const range = fc.tuple(number, number).map((ends) => ends.sort((a, b) => a - b).join("-"));
+      const step = fc
+        .tuple(fc.oneof(fc.constant("*"), range), fc.integer({ min: 1, max: 7 }))
+        .map((parts) => parts.join("/"));
+      return fc.oneof(
+        fc.constant("*"),
+        range,
+        step,
+        fc.uniqueArray(number, { minLength: 1, maxLength: 3 }).map(String),
+      );
+    };
+    const often = (other) => fc.oneof(fc.constant("*"), other);
+    // Hours from 4 on: what happens in the hour that the clocks change is the service's choice.
+    const hours = field(4, 23).filter((text) => !text.startsWith("*"));
+    const lines = fc.tuple(
+      field(0, 59),
+      hours,
+      often(fc.oneof(field(1, 28), fc.constant("L"))),
+      often(field(1, 12)),
+      often(fc.oneof(field(0, 6), fc.constantFrom("7", "2#3", "4L"))),
+    );
+    const zones = fc.constantFrom(
+      "UTC",
+      "Europe/Prague",
+      "Europe/London",
+      "America/New_York",
+      "Asia/Kolkata",
+      "Australia/Sydney",
+    );
+    const dates = fc.date({ min: new Date("2026-01-01"), max: new Date("2030-01-01"), noInvalidDate: true });
+    const batch = fc.array(fc.record({ cron: lines.map((fields) => fields.join(" ")), timeZone: zones }), {
+      minLength: 40,
+      maxLength: 40,
+    });
+    await fc.assert(
+      fc.asyncProperty(batch, dates, async (all, from) => {
+        const { problems } = await attempt(schedules(all));
+        expect(problems.filter((problem) => !problem.includes("which Data Factory cannot express"))).toEqual([]);
+        const translated = all.filter(
+          (_, index) => !problems.some((problem) => problem.startsWith(`triggers.t${index}.`)),
+        );
+        expect(translated.length).toBeGreaterThan(15);
+        await expectSameInstants(translated, from);
+      }),
+      { ...SEED, numRuns: 4, endOnFailure: true },
+    );
+  });
+
+  test.each([
+    ["0 0 1 * MON", /both days of the month and weekdays/],
+    ["0 0 1 1,2,6 *", /unevenly spaced months/],
+    ["*/10 * * * * *", /has seconds/],
+    ["0 25 * * *", /is not a cron line/],
+    ["30 2", /is not a cron line/],
+    ["H * * * *", /is not a cron line/],
+    ["@reboot", /is not a cron line/],
+  ])("%s is refused", (line, pattern) => expectProblem(schedule(line), pattern));
+});
+
+describe("zones", () => {
+  test.each([
+    ["Europe/Prague", "Central Europe Standard Time", "2024-01-01T00:00:00+01:00"],
+    ["Asia/Kolkata", "India Standard Time", "2024-01-01T00:00:00+05:30"],
+    ["Etc/UTC", "UTC", "2024-01-01T00:00:00Z"],
+    ["W. Europe Standard Time", "W. Europe Standard Time", "2024-01-01T00:00:00+01:00"],
+    ["europe/london", "GMT Standard Time", "2024-01-01T01:00:00+01:00"],
+    ["Europe/Kyiv", "FLE Standard Time", "2024-01-01T00:00:00+02:00"],
+    ["America/St_Johns", "Newfoundland Standard Time", "2024-01-01T00:00:00-03:30"],
+  ])("%s is %s", async (zone, timeZone, startTime) => {
+    expect((await triggerOf(schedule("@daily", zone))).typeProperties.recurrence).toMatchObject({
+      timeZone,
+      startTime,
+    });
+  });
+
+  test("an invented one is refused", () =>
+    expectProblem(
+      schedule("@daily", "Australian Eastern Time"),
+      /timeZone: "Australian Eastern Time" is not a time zone/,
+    ));
+});
+
+test("the same program deployed tomorrow sends the same", async () => {
+  const today = await triggerOf(schedule("@daily"));
+  jest.useFakeTimers({
+    now: Date.now() + 86_400_000,
+    doNotFake: ["nextTick", "setImmediate", "setTimeout", "queueMicrotask"],
+  });
+  expect(await triggerOf(schedule("@daily")).finally(jest.useRealTimers)).toEqual(today);
+});
+
+test("a schedule is started, or paused, and passes values in their parameters' types", async () => {
+  const parameters = {
+    ...day,
+    n: { type: "Int" },
+    on: { type: "Bool" },
+    list: { type: "Array" },
+    stamp: { type: "Int" },
+    text: { type: "String" },
+  };
+  const values = {
+    day: scheduledTime("yyyy-MM-dd"),
+    n: 5,
+    on: false,
+    list: ["it's"],
+    stamp: scheduledTime("yyyyMMdd"),
+    text: "@home",
+  };
+  const trigger = await triggerOf(withTrigger({ schedule: { cron: "@daily" }, parameters: values }, { parameters }));
+  const sent = Object.entries(trigger.pipelines[0].parameters).map(([name, value]) => [
+    name,
+    evaluateValue(value, { trigger: { scheduledTime: "2027-03-04T00:00:00Z" } }),
+  ]);
+  expect(Object.fromEntries(sent)).toEqual({ ...values, day: "2027-03-04", stamp: 20270304 });
+  expect(trigger.runtimeState).toBe("Started");
+  expect((await triggerOf(withTrigger({ schedule: { cron: "@daily" }, enabled: false }))).runtimeState).toBe("Stopped");
+});
+
+describe("tumbling windows", () => {
+  test("have every setting", async () => {
+    const settings = {
+      size: "1d",
+      startTime: "2099-01-01T06:00+01:00",
+      endTime: "2099-02-01",
+      delay: "10m",
+      maxConcurrency: 3,
+      retries: 2,
+      retryInterval: "1m",
+    };
+    const trigger = await triggerOf(windows(settings, { parameters: { day: `${windowStart()}/${windowEnd("HH")}` } }));
+    expect(trigger.typeProperties).toEqual({
+      frequency: "Hour",
+      interval: 24,
+      startTime: "2099-01-01T05:00:00Z",
+      endTime: "2099-02-01T00:00:00Z",
+      delay: "00:10:00",
+      maxConcurrency: 3,
+      retryPolicy: { count: 2, intervalInSeconds: 60 },
+    });
+    expect(trigger.pipeline.parameters.day).toBe(
+      "@concat(trigger().outputs.windowStartTime, '/', formatDateTime(trigger().outputs.windowEndTime, 'HH'))",
+    );
+  });
+
+  test.each([
+    ["90m", "2099-01-01T01:30:00Z"],
+    ["3 months", "2099-04-01T00:00:00Z"],
+  ])("of %s first end at %s", async (size, end) =>
+    expect(nextRuns(await triggerOf(windows({ size })), new Date(), 1)).toEqual([new Date(end)]),
+  );
+
+  test("a start a year ago draws a warning with the number of runs", () =>
+    expectWarning(
+      windows({ startTime: new Date(Date.now() - 365 * 86_400_000).toISOString() }),
+      /back-fills 8760 runs/,
+    ));
+});
+
+describe("blob events", () => {
+  test("watch a prefix, and pass the blob on", async () => {
+    const trigger = await triggerOf(
+      withTrigger(
+        { blobCreated: { prefix: "data/in/", suffix: ".csv" }, parameters: { day: storageUri(blobPath()) } },
+        { storage: { accountName: "lake" } },
+      ),
+    );
+    expect(trigger.typeProperties).toMatchObject({
+      blobPathBeginsWith: "/data/blobs/in/",
+      blobPathEndsWith: ".csv",
+      scope: expect.stringMatching(/storageAccounts\/lake$/),
+    });
+    expect(
+      evaluateValue(trigger.pipelines[0].parameters.day, { triggerbody: { folderPath: "data/in", fileName: "a.csv" } }),
+    ).toBe("wasbs://data@lake.blob.core.windows.net/in/a.csv");
+  });
+
+  test("a prefix that covers the job folder draws a warning", async () => {
+    const watching = (prefix) =>
+      withJob({ rootPath: "data/jobs/etl" }, { triggers: { main: { blobCreated: { prefix } } } });
+    await expectWarning(watching("data"), /covers the folder of the job etl/);
+    expect((await deploy(watching("data/in/"))).warnings).toEqual([]);
+  });
+});
+
+test.each([
+  [withTrigger({}), /^triggers.main: needs one of: schedule, tumblingWindow, blobCreated/],
+  [withTrigger({ schedule: { cron: "@daily" }, blobCreated: { prefix: "data" } }), /has schedule and blobCreated/],
+  [
+    withTrigger({ schedule: { cron: "@daily" } }, { parameters: { day: { type: "String" } } }),
+    /^triggers.main.parameters.day: is missing, and the parameter has no default/,
+  ],
+  [
+    withTrigger({ schedule: { cron: "@daily" }, parameters: { dya: "x" } }),
+    /dya: is not in parameters. Did you mean "day"/,
+  ],
+  [
+    withTrigger({ schedule: { cron: "@daily" }, parameters: { n: "x" } }, { parameters: { n: { type: "Int" } } }),
+    /"x" is not of the type Int/,
+  ],
+  [
+    withTrigger(
+      { schedule: { cron: "@daily" }, parameters: { n: scheduledTime() } },
+      { parameters: { n: { type: "Int" } } },
+    ),
+    /is not of the type Int/,
+  ],
+  [
+    withTrigger({ schedule: { cron: "@daily" }, parameters: { day: windowStart() } }),
+    /uses windowStart\(\), which has no value in a schedule/,
+  ],
+  [
+    withTrigger({ schedule: { cron: "@daily" }, parameters: { day: parameter("day") } }),
+    /uses parameter\(\), which has no value/,
+  ],
+  [withJob({ arguments: [windowStart()] }), /uses windowStart\(\), which has no value in a job/],
+  [windows({ size: "1m" }), /size: "1m" is too short/],
+  [windows({ startTime: "2099-02-30" }), /is not a time/],
+  [windows({ endTime: "2098-01-01" }), /is not after startTime/],
+  [withTrigger({ blobCreated: { prefix: "data/*.csv" } }), /has a wildcard/],
+])("bad trigger %# is refused", (args, pattern) => expectProblem(args, pattern));
