@@ -12,7 +12,7 @@ export function toOutput(input: unknown): pulumi.Output<unknown> {
 
 /** The value, if it is here. Checks skip what is not: they run again when it has arrived. */
 export function known<T>(input: pulumi.Input<T> | undefined): T | undefined {
-  return isPending(input) ? undefined : (input as T | undefined);
+  return isPending(input) ? undefined : input;
 }
 
 /** Like `apply`, but a plain value gives a plain result, and an absent one stays absent. */

@@ -1,6 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
 import { RandomString } from "@pulumi/random";
-import { refusal, type Verified } from "./checks/verify";
+import { expectRejection, refusal, type Verified } from "./checks/verify";
 import { settle } from "./inputs";
 import { slug, SUFFIX_LENGTH } from "./names";
 import type { Plan } from "./plan";
@@ -32,6 +32,7 @@ export class Scope {
     // The component's constructor has returned by the time this runs, so every requirement is in.
     this.ready = checked.then(async (resources) => {
       const problems = (await Promise.all(this.requirements)).flat();
+      expectRejection(this.ready);
       if (problems.length > 0) throw refusal(component, name, problems);
       return resources;
     });

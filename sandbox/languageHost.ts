@@ -1,6 +1,6 @@
 // A Node language host, for a Pulumi CLI that was built here and so came without one. It only starts the SDK.
 import { spawn } from "node:child_process";
-import type { ServerWritableStream, ServiceDefinition } from "@grpc/grpc-js";
+import type { ServerWritableStream } from "@grpc/grpc-js";
 import { LanguageRuntimeService } from "@pulumi/pulumi/proto/language_grpc_pb";
 import * as proto from "@pulumi/pulumi/proto/language_pb";
 import { PluginInfo } from "@pulumi/pulumi/proto/plugin_pb";
@@ -56,7 +56,7 @@ function runPlugin(call: ServerWritableStream<proto.RunPluginRequest, proto.RunP
 }
 
 void listen((server) =>
-  server.addService(LanguageRuntimeService as unknown as ServiceDefinition, {
+  server.addService(LanguageRuntimeService, {
     getPluginInfo: unary(() => new PluginInfo()),
     getRequiredPlugins: unary(() => new proto.GetRequiredPluginsResponse()),
     run: unary(run),

@@ -25,6 +25,7 @@ export interface Connection {
 /** A deployed pipeline, through Data Factory's REST API. */
 export class RemotePipeline {
   readonly name: string;
+  private readonly endpoint: string;
   private readonly factoryId: string;
   private readonly factory: [resourceGroup: string, name: string];
   private readonly client: adf.DataFactoryManagementClient;
@@ -41,6 +42,7 @@ export class RemotePipeline {
     this.factoryId = factoryId;
     this.factory = [group, factory];
     this.client = new adf.DataFactoryManagementClient(credential, subscription, clientOptions);
+    this.endpoint = clientOptions?.endpoint ?? this.client.$host;
     this.onceOnly = new adf.DataFactoryManagementClient(credential, subscription, {
       ...clientOptions,
       retryOptions: { maxRetries: 0 },
@@ -119,7 +121,7 @@ export class RemotePipeline {
 
   /** A storage account's key, if this user may list them. Whoever deploys a job may. */
   async accountKey(accountId: string): Promise<string | undefined> {
-    const url = `${this.client.$host}${accountId}/listKeys?api-version=2024-01-01`;
+    const url = `${this.endpoint}${accountId}/listKeys?api-version=2024-01-01`;
     const response = await this.client.sendRequest(
       createPipelineRequest({ url, method: "POST", ...PER_REQUEST.requestOptions }),
     );

@@ -24,9 +24,10 @@ export function verify<T>(component: pulumi.Resource, name: string, args: unknow
   const warned = new Set<string>();
 
   let startSecondPass = (): void => undefined;
-  const passed = new Promise<void>((resolve) => (startSecondPass = resolve)).then(async () => {
+  const passed: Promise<void> = new Promise<void>((resolve) => (startSecondPass = resolve)).then(async () => {
     const inputs = [...awaited];
     (await Promise.all(inputs.map(settle))).forEach((value, index) => value && settled.set(inputs[index], value));
+    expectRejection(passed);
     if (settled.size > 0) run();
   });
 
@@ -63,6 +64,14 @@ export function inspect(args: unknown, read: Reader<unknown>): Pick<Pass, "probl
   };
   read(new Place(pass, "", args));
   return pass;
+}
+
+/**
+ * Call this just before a promise that much waits on may reject. Pulumi runs programs under V8's debugger, which then
+ * searches all that waits for a handler, newest first. Without one to find at once, that takes minutes.
+ */
+export function expectRejection(promise: Promise<unknown>): void {
+  promise.catch(() => undefined);
 }
 
 /** The one error that lists every problem. It has no stack trace: the mistake is in the args, not in a call. */

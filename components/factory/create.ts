@@ -9,7 +9,7 @@ import type { FactoryPlan, Secret, VaultSecret } from "./check";
 import { CREATE_BEFORE_DELETE, linkedService, type Reference } from "./references";
 import { grant } from "./roles";
 
-type Identity = { principalId?: string; userAssignedIdentities?: Record<string, unknown> } | undefined;
+type Identity = { type: string; principalId?: string; userAssignedIdentities?: Record<string, unknown> } | undefined;
 
 /** The pipeline's factory, new or existing, and the way to put things in it. */
 export class Factory {
@@ -70,11 +70,11 @@ export class Factory {
 
   /** Lets linked services sign in as a user-assigned identity. */
   credential(identityId: pulumi.Input<string>): Reference<"CredentialReference"> {
-    const attached = pulumi
-      .all([this.identity, identityId])
-      .apply(([identity, id]) =>
-        Object.keys(identity?.userAssignedIdentities ?? {}).some((other) => other.toLowerCase() === id.toLowerCase()),
-      );
+    const attached = pulumi.all([this.identity, identityId]).apply(([identity, id]) => {
+      // An answer that says there are some, and does not list them, proves nothing.
+      if (!identity?.userAssignedIdentities) return /UserAssigned/.test(identity?.type ?? "");
+      return Object.keys(identity.userAssignedIdentities).some((other) => other.toLowerCase() === id.toLowerCase());
+    });
     this.requireOfExisting(
       attached,
       "does not have cluster.onDemand.userAssignedIdentityId. Attach that identity to it.",

@@ -2,7 +2,7 @@ import { Pipeline } from "@pulumi/azure-native/datafactory";
 import * as pulumi from "@pulumi/pulumi";
 import type { Factory } from "../factory/create";
 import { CREATE_BEFORE_DELETE } from "../factory/references";
-import { settle } from "../inputs";
+import { known, settle } from "../inputs";
 import type { Plan } from "../plan";
 import type { Scope } from "../scope";
 import { parameterCode } from "../text/compile";
@@ -23,7 +23,7 @@ export function createPipeline(
   const activities = document.activities.map((activity) => {
     if (!Object.hasOwn(plan.jobs, activity.name as string)) return activity;
     const secureInput = holdsSecret([activity.arguments, activity.sparkConfig, activity.proxyUser], secureCodes);
-    return { ...activity, policy: { ...activity.policy, secureInput } };
+    return { ...activity, policy: { ...known(activity.policy), secureInput } };
   });
   return new Pipeline(
     `${scope.name}-pipeline`,

@@ -117,7 +117,8 @@ export function answerInvoke(token: string, args: Properties, found?: Properties
   if (token.endsWith("Keys")) {
     return { keys: ["key1", "key2"].map((keyName) => ({ keyName, value: digest(id + keyName).toString("base64") })) };
   }
-  const assumed = type === TOKENS.factory ? { identity: { type: "SystemAssigned" } } : {};
+  // Of a factory that is not on record, assume nothing that a check would refuse.
+  const assumed = type === TOKENS.factory ? { identity: { type: "SystemAssigned,UserAssigned" } } : {};
   return { id, ...answerResource(type, "", { ...args, ...(found ?? assumed) })?.outputs };
 }
 

@@ -1,4 +1,4 @@
-import { credentials, type ServiceDefinition } from "@grpc/grpc-js";
+import { credentials } from "@grpc/grpc-js";
 import { CallbacksClient } from "@pulumi/pulumi/proto/callback_grpc_pb";
 import { type Callback, CallbackInvokeRequest, type CallbackInvokeResponse } from "@pulumi/pulumi/proto/callback_pb";
 import { EngineService } from "@pulumi/pulumi/proto/engine_grpc_pb";
@@ -101,12 +101,12 @@ export async function startMockEngine(project: string, stack: string): Promise<M
 
   const acknowledge = unary(() => new Empty());
   const { server, port } = await listen((grpc) => {
-    grpc.addService(EngineService as unknown as ServiceDefinition, {
+    grpc.addService(EngineService, {
       log: unary(log),
       setRootResource: unary(() => new SetRootResourceResponse()),
       requirePulumiVersion: acknowledge,
     });
-    grpc.addService(ResourceMonitorService as unknown as ServiceDefinition, {
+    grpc.addService(ResourceMonitorService, {
       supportsFeature: unary((request: proto.SupportsFeatureRequest) =>
         new proto.SupportsFeatureResponse().setHassupport(request.getId() !== "outputValues"),
       ),

@@ -47,3 +47,10 @@ for (const module of [pulumi.runtime, load("../../runtime/invoke") as object]) {
     answerInvoke(token, {}) ? undefined : unknown(),
   );
 }
+
+// The launcher formats errors in colour, and on Node 20 that never ends for some paths in the SDK's own stack frames.
+intercept(
+  load("./error") as object,
+  ["defaultErrorMessage"],
+  (error) => (error as unknown as Error | undefined)?.stack,
+);

@@ -88,7 +88,7 @@ test("other providers, stack references, encrypted config, hooks and transforms 
   expect([problems, warnings]).toEqual([[], []]);
   expect(pipelines[0].pipeline.properties).toMatchObject({
     annotations: ["x"],
-    activities: [{ typeProperties: { arguments: ["[unknown]", "orders", "[secret]", "eu"] } }],
+    activities: [{ typeProperties: { arguments: ["[unknown]", "orders", "[unknown]", "eu"] } }],
   });
 });
 

@@ -282,13 +282,13 @@ test("what a job cannot say stays as it was, and is named", async () => {
     type: "ForEach",
     typeProperties: { items: { type: "Expression", value: "@createArray(1)" }, activities: [inner] },
   };
-  const { program, messages } = await importAll(pipeline([loop, spark({ arguments: "@createArray('a')" })]));
+  const { program, messages } = await importAll(pipeline([loop, spark({}, { policy: { retry: "@add(1, 1)" } })]));
   expect(messages).toMatch(
-    /:\d+: Each holds Spark activities[^]*:\d+: Données has an expression for the whole of arguments/,
+    /:\d+: Each holds Spark activities[^]*:\d+: Données has an expression for the whole of retry/,
   );
   expect((await deployProgram(program)).pipeline.properties.activities).toEqual([
     loop,
-    spark({ arguments: "@createArray('a')" }),
+    spark({}, { policy: { retry: "@add(1, 1)" } }),
   ]);
 });
 

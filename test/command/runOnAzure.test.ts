@@ -102,20 +102,16 @@ async function run(
 
   // The clients send a token only to https, so the scheme changes at the last step.
   const http = createDefaultHttpClient();
-  const httpClient = {
-    sendRequest: (request) =>
-      http.sendRequest({
-        ...request,
-        url: request.url.replace(/^https/, "http"),
-        agent: undefined,
-        allowInsecureConnection: true,
-      }),
-  };
+  async function sendRequest(request) {
+    if (new URL(request.url).hostname !== "127.0.0.1") throw new Error(`A test must not reach ${request.url}`);
+    const plain = { ...request, url: request.url.replace(/^https/, "http"), allowInsecureConnection: true };
+    return { ...(await http.sendRequest(plain)), request };
+  }
   const connection = {
     credential: { getToken: async () => ({ token: "test", expiresOnTimestamp: Date.now() + 3_600_000 }) },
     clientOptions: {
       endpoint: `https://127.0.0.1:${(server.address() as AddressInfo).port}`,
-      httpClient,
+      httpClient: { sendRequest },
       retryOptions: { retryDelayInMs: 1, maxRetryDelayInMs: 1 },
     },
     blobEndpoint: () => blobEndpoint,

@@ -1,6 +1,6 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { format } from "prettier";
 import ts from "typescript";
 import { ROOT } from "../../sandbox/root";
 
@@ -15,8 +15,12 @@ export function exportsOf(entry: string) {
 }
 
 /** Compares a generated file with the committed one. UPDATE=1 writes it instead. */
-export async function expectCurrent(path: string, markdown: string) {
-  const formatted = await format(markdown, { parser: "markdown", printWidth: 120 });
+export function expectCurrent(path: string, markdown: string) {
+  const formatted = execFileSync("npx", ["--no", "--", "prettier", "--stdin-filepath", path], {
+    cwd: ROOT,
+    input: markdown,
+    encoding: "utf8",
+  });
   if (process.env.UPDATE) writeFileSync(join(ROOT, path), formatted);
   expect(readFileSync(join(ROOT, path), "utf8")).toBe(formatted);
 }

@@ -126,10 +126,10 @@ describe("on demand", () => {
     });
     expect(all(TOKENS.credential)).toMatchObject([{ properties: { resourceId: userAssignedIdentityId } }]);
     expect(all(TOKENS.role)).toMatchObject([{ principalId: "starter" }]);
-    await expectProblem(
-      { ...onDemand({ userAssignedIdentityId }), factory: { existing: { name: "shared" } } },
-      /Attach that identity/,
-    );
+
+    const inExisting = { ...onDemand({ userAssignedIdentityId }), factory: { existing: { name: "shared" } } };
+    await deployQuietly(inExisting);
+    await expectProblem(inExisting, /Attach that identity/, { found: { identity: { type: "SystemAssigned" } } });
   });
 
   test.each(
