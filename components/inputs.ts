@@ -39,13 +39,3 @@ export async function settle(input: unknown): Promise<Settled | undefined> {
   const secret = await pulumi.isSecret(toOutput(input).apply((value) => seen.push(value)));
   return seen.length > 0 ? { value: seen[0], secret } : undefined;
 }
-
-/** Whether the value is an object of keys and values. */
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === "[object Object]" && !isPending(value);
-}
-
-/** The same keys, with changed values. */
-export function mapValues<T, R>(record: Record<string, T>, change: (value: T, key: string) => R): Record<string, R> {
-  return Object.fromEntries(Object.entries(record).map(([key, value]) => [key, change(value, key)]));
-}

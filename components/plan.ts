@@ -5,14 +5,15 @@ import { fixedText, flag, integer, matching, resourceGroupName, text } from "./c
 import { type Fields, input, object, orElse, record, required, type Rule, section } from "./checks/shapes";
 import { checkClusterReachesStorage, type ClusterPlan, readCluster } from "./cluster/check";
 import { entityName, type FactoryPlan, readFactory } from "./factory/check";
-import { mapValues } from "./inputs";
+import { mapValues } from "./records";
 import { type Job, readJobs } from "./job/check";
 import { packageJobs } from "./job/package";
 import { type AlertsPlan, readAlerts, workspaceId } from "./monitoring/check";
 import { readableName } from "./names";
+import type { Activity } from "./pipeline/activities";
 import type { ParameterArgs } from "./pipeline/args";
 import { checkLimits } from "./pipeline/document";
-import { type Activity, readExtraActivities } from "./pipeline/extras";
+import { readExtraActivities } from "./pipeline/extras";
 import { checkGraph } from "./pipeline/graph";
 import { readParameters, readVariables } from "./pipeline/parameters";
 import { readStorage, type StoragePlan } from "./storage/check";

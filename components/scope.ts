@@ -36,10 +36,11 @@ export class Scope {
       if (problems.length > 0) throw refusal(component, name, problems);
       return resources;
     });
-    this.suffix = this.randomText(`${name}-suffix`);
+    // It is not in Azure, so it need not wait, and its provider starts beside the other one.
+    this.suffix = this.randomText(`${name}-suffix`, undefined, { dependsOn: [] });
   }
 
-  /** Options for a child. No child is touched until every check has passed. */
+  /** Options for a child. Nothing in Azure is touched until every check has passed. */
   options(extra: pulumi.CustomResourceOptions = {}, after: pulumi.Resource[] = []): pulumi.CustomResourceOptions {
     const dependsOn = this.ready.then((resources): pulumi.Resource[] => [...resources, ...after]);
     return { parent: this.component, dependsOn, ...extra };

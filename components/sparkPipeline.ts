@@ -3,7 +3,7 @@ import type { SparkPipelineArgs } from "./args";
 import { verify } from "./checks/verify";
 import { linkCluster } from "./cluster/create";
 import { Factory } from "./factory/create";
-import { mapValues } from "./inputs";
+import { mapValues } from "./records";
 import { namedContainers, uploadJobs } from "./job/upload";
 import { createAlert, sendRunLogs } from "./monitoring/create";
 import { createPipeline } from "./pipeline/create";

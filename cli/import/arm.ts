@@ -1,4 +1,4 @@
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { type Expression, parseExpression } from "../../offline/expressions/parse";
 import { Reader } from "./reader";
 

@@ -1,5 +1,5 @@
 import { basename, extname } from "node:path";
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { UserError } from "../../offline/errors";
 import { resolveTemplate } from "./arm";
 import { listFiles, readJson } from "./json";
@@ -45,6 +45,7 @@ export function gather(paths: string[], notes: Notes): Factory {
       add("pipelines", { name: fallbackName, properties: new Reader({ activities: [value] }, notes, node) });
     } else {
       const kind = kindOf(node, properties);
+      if (kind === "linkedServices") fillPlaceholders(properties.child("typeProperties"));
       if (kind) add(kind, { name, properties });
     }
     visit([node.take("resources"), node.take("value"), properties.take("template")], fallbackName);
@@ -62,6 +63,13 @@ export function gather(paths: string[], notes: Notes): Factory {
 
   for (const { file, content } of files) visit(content, basename(file, extname(file)));
   return factory;
+}
+
+/** A tutorial's files have `<your cluster name>` where the reader's own value goes. */
+function fillPlaceholders({ value, notes }: Reader): void {
+  for (const [key, item] of Object.entries(value)) {
+    if (typeof item === "string") value[key] = item.replace(/<([\w -]+)>/g, (_, name: string) => notes.setting(name));
+  }
 }
 
 function kindOf(node: Reader, properties: Reader): keyof Factory | undefined {

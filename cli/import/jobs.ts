@@ -1,6 +1,7 @@
 import { DAY, HOUR, MINUTE, parseDuration } from "../../components/checks/duration";
-import { isRecord, mapValues } from "../../components/inputs";
+import { isRecord, mapValues } from "../../components/records";
 import { DebugInfo } from "../../components/job/args";
+import { INNER_ACTIVITIES } from "../../components/pipeline/activities";
 import { GUARD, JOIN } from "../../components/pipeline/graph";
 import { flattenActivity } from "../../offline/azure/rest";
 import { type Properties, rewrite } from "../../offline/azure/wire";
@@ -24,7 +25,7 @@ export interface Activities {
 /** Spark activities become jobs. Everything else, and what a job cannot say exactly, stays as it is. */
 export function importActivities(all: Reader[], parameterNames: string[]): Activities {
   const activities = all.filter((activity) => ![JOIN, GUARD].includes(activity.text("description") ?? ""));
-  const cluster = activities.find((activity) => activity.is("HDInsightSpark"))?.reference("linkedServiceName");
+  const cluster = sparkActivitiesIn(activities)[0]?.reference("linkedServiceName");
   const result: Activities = { jobs: [], extras: [], cluster };
   for (const activity of activities) {
     const name = activity.notes.inWords(activity.text("name") ?? "spark");
@@ -35,15 +36,21 @@ export function importActivities(all: Reader[], parameterNames: string[]): Activ
       continue;
     }
     const nested =
-      !obstacle && containsSpark(activity) ? "holds Spark activities, and a job cannot be inside another activity" : "";
+      !obstacle && sparkActivitiesIn([activity]).length > 0
+        ? "holds Spark activities, and a job cannot be inside another activity"
+        : "";
     if (obstacle || nested) activity.warn("", `${name} ${obstacle || nested}. It is in extraActivities, as it was.`);
     result.extras.push(flattenActivity(respell(activity.value)));
   }
   return result;
 }
 
-export function containsSpark(activity: Reader): boolean {
-  return /"type":"HDInsightSpark"/i.test(JSON.stringify(activity.value));
+/** The Spark activities among these, and after them those that are inside loops and conditions. */
+export function sparkActivitiesIn(activities: Reader[]): Reader[] {
+  if (activities.length === 0) return [];
+  const holders = activities.flatMap((activity) => [activity, activity.child("typeProperties")]);
+  const inner = holders.flatMap((holder) => INNER_ACTIVITIES.flatMap((key) => holder.children(key)));
+  return [...activities.filter((activity) => activity.is("HDInsightSpark")), ...sparkActivitiesIn(inner)];
 }
 
 /** A duration as a person would write it. */

@@ -1,11 +1,11 @@
-import { mapValues } from "../../components/inputs";
+import { mapValues } from "../../components/records";
 import { ParameterType } from "../../components/pipeline/args";
 import { GUARD } from "../../components/pipeline/graph";
 import { convert } from "../../components/pipeline/parameters";
 import { type Properties, stringsIn } from "../../offline/azure/wire";
 import { UserError } from "../../offline/errors";
 import type { Entity, Factory } from "./gather";
-import { type Activities, containsSpark, importActivities } from "./jobs";
+import { type Activities, importActivities, sparkActivitiesIn } from "./jobs";
 import { LinkedServices } from "./linkedServices";
 import { camelCase, type Notes } from "./notes";
 import { Code, type Component } from "./print";
@@ -16,7 +16,9 @@ import { importTriggers, startedBy } from "./triggers";
 
 /** One component for each pipeline that has a Spark activity. They share a factory, and clusters, as they did. */
 export function importPipelines(factory: Factory, notes: Notes, inputs: string[]): Component[] {
-  const pipelines = factory.pipelines.filter(({ properties }) => containsSpark(properties));
+  const pipelines = factory.pipelines.filter(
+    ({ properties }) => sparkActivitiesIn(properties.children("activities")).length > 0,
+  );
   if (pipelines.length === 0) {
     const place = factory.pipelines[0]?.properties.place("", true) ?? inputs.join(", ");
     throw new UserError(
@@ -109,7 +111,8 @@ function importLinks(
   pipeline: Reader,
   claim: (cluster: Entity) => string | undefined,
 ): Record<"storage" | "cluster" | "jobs", Properties | undefined> {
-  if (jobs.length === 0) return { storage: undefined, cluster: undefined, jobs: {} };
+  if (jobs.length === 0) return { storage: undefined, cluster: { linkedServiceName: clusterName }, jobs: {} };
+  if (!clusterName) pipeline.warn("activities", "The Spark activity names no cluster, so it gets an on-demand one.");
   const cluster = services.cluster(clusterName);
   const clusterStorage = cluster?.properties.child("typeProperties").reference("linkedServiceName");
   // A job that names no storage is on the cluster's. An on-demand cluster is always on the pipeline's account.

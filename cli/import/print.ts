@@ -1,5 +1,5 @@
 import { format } from "prettier";
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { type Marker, splitMarkers } from "../../components/text/markers";
 import type { Properties } from "../../offline/azure/wire";
 import type { Notes, Setting } from "./notes";

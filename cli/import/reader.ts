@@ -1,4 +1,4 @@
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import type { Properties } from "../../offline/azure/wire";
 import type { Notes } from "./notes";
 

@@ -1,4 +1,4 @@
-import { isRecord, mapValues } from "../../components/inputs";
+import { isRecord, mapValues } from "../../components/records";
 import { hasMarker } from "../../components/text/markers";
 import type { Notes } from "./notes";
 

@@ -1,4 +1,4 @@
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { marker } from "../../components/text/markers";
 import { type Expression, parseExpression, parseTemplate } from "../../offline/expressions/parse";
 

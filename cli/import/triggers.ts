@@ -1,4 +1,4 @@
-import { mapValues } from "../../components/inputs";
+import { mapValues } from "../../components/records";
 import { WEEKDAYS } from "../../components/triggers/cron";
 import type { Properties } from "../../offline/azure/wire";
 import type { Entity } from "./gather";

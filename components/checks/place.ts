@@ -1,5 +1,6 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { isPending, isRecord, type Settled } from "../inputs";
+import { isPending, type Settled } from "../inputs";
+import { isRecord } from "../records";
 
 /** One reading of a component's args, and what it found. */
 export interface Pass {

@@ -1,5 +1,6 @@
 import * as pulumi from "@pulumi/pulumi";
-import { isPending, isRecord, toOutput } from "../inputs";
+import { isPending, toOutput } from "../inputs";
+import { isRecord } from "../records";
 import type { Place } from "./place";
 import { suggestChoice } from "./suggest";
 

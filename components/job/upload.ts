@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import { Blob, type BlobContainer } from "@pulumi/azure-native/storage";
 import * as pulumi from "@pulumi/pulumi";
-import { derive, known, mapValues } from "../inputs";
+import { derive, known } from "../inputs";
+import { mapValues } from "../records";
 import { readableName } from "../names";
 import type { Scope } from "../scope";
 import { createJobsContainer, inAccount, type Storage } from "../storage/create";

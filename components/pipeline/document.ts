@@ -2,14 +2,16 @@ import type { PipelineArgs } from "@pulumi/azure-native/datafactory";
 import type { datafactory as types } from "@pulumi/azure-native/types/input";
 import * as pulumi from "@pulumi/pulumi";
 import type { Place } from "../checks/place";
-import { derive, isPending, isRecord, mapValues } from "../inputs";
+import { derive, isPending } from "../inputs";
+import { isRecord, mapValues } from "../records";
 import { sparkActivity } from "../job/activity";
 import type { Plan } from "../plan";
 import { smallestContext } from "../text/check";
 import { fillIn, type TextContext } from "../text/compile";
 import { hasMarker } from "../text/markers";
+import { countActivities } from "./activities";
 import type { ParameterArgs } from "./args";
-import { compileExtra, countActivities } from "./extras";
+import { compileExtra } from "./extras";
 import { wire } from "./graph";
 
 const MOST_ACTIVITIES = 120;

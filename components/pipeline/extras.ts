@@ -2,25 +2,12 @@ import type * as pulumi from "@pulumi/pulumi";
 import type { Place } from "../checks/place";
 import { choice, text } from "../checks/scalars";
 import { list, object, required, type Rule, wrongKind } from "../checks/shapes";
-import { derive, isRecord, mapValues } from "../inputs";
+import { derive } from "../inputs";
+import { isRecord, mapValues } from "../records";
 import { runtimeText } from "../text/check";
 import { compileInput, type TextContext } from "../text/compile";
 import { hasMarker } from "../text/markers";
-
-const CONDITIONS = ["Succeeded", "Failed", "Skipped", "Completed"] as const;
-
-export interface Dependency {
-  activity: string;
-  /** Any one of them is enough. */
-  dependencyConditions: (typeof CONDITIONS)[number][];
-}
-
-/** An activity in azure-native's shape. Only what the graph needs is read; the rest passes through. */
-export interface Activity extends Record<string, unknown> {
-  name: string;
-  type: string;
-  dependsOn?: Dependency[];
-}
+import { type Activity, CONDITIONS, type Dependency } from "./activities";
 
 const dependency: Rule<Dependency> = object({
   activity: required(text, "Name the activity."),
@@ -65,16 +52,4 @@ export function compileExtra(activity: Activity, context: pulumi.Input<TextConte
       return isRecord(value) ? mapValues(value, compileDeep) : value;
     });
   return compileDeep(activity) as Activity;
-}
-
-/** The keys under which an activity holds other activities, or cases that do. */
-export const INNER_ACTIVITIES = ["activities", "ifTrueActivities", "ifFalseActivities", "defaultActivities", "cases"];
-
-/** How many activities these are, with those inside them. */
-export function countActivities(activities: unknown): number {
-  if (!Array.isArray(activities)) return 0;
-  const counts = activities
-    .filter(isRecord)
-    .flatMap((activity) => [activity.type ? 1 : 0, ...INNER_ACTIVITIES.map((key) => countActivities(activity[key]))]);
-  return counts.reduce((sum, count) => sum + count, 0);
 }

@@ -2,9 +2,9 @@ import type { Place } from "../checks/place";
 import { distinctIgnoringCase } from "../checks/shapes";
 import { suggestChoice } from "../checks/suggest";
 import { entityName } from "../factory/check";
-import { mapValues } from "../inputs";
+import { mapValues } from "../records";
 import type { Job } from "../job/check";
-import type { Activity, Dependency } from "./extras";
+import type { Activity, Dependency } from "./activities";
 
 const LONGEST_NAME = 55;
 /** The descriptions of the activities that `wire` adds, by which `import` knows them again. */

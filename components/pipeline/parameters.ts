@@ -2,7 +2,7 @@ import type { Place } from "../checks/place";
 import { choice } from "../checks/scalars";
 import { distinctIgnoringCase, type Fields, input, object, record, refine, required } from "../checks/shapes";
 import type { Rule } from "../checks/shapes";
-import { isRecord } from "../inputs";
+import { isRecord } from "../records";
 import { runtimeText } from "../text/check";
 import { type ParameterArgs, ParameterType } from "./args";
 

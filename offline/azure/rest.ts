@@ -1,6 +1,6 @@
 // The providers' flat inputs as Data Factory's own JSON, which nests what belongs to one type under typeProperties.
-import { isRecord, mapValues } from "../../components/inputs";
-import { type Dependency, INNER_ACTIVITIES } from "../../components/pipeline/extras";
+import { isRecord, mapValues } from "../../components/records";
+import { type Dependency, INNER_ACTIVITIES } from "../../components/pipeline/activities";
 import { TOKENS } from "./answers";
 import type { Properties } from "./wire";
 

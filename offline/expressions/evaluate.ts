@@ -1,4 +1,4 @@
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { UserError } from "../errors";
 import { formatDateTime } from "./dates";
 import { type Expression, parseExpression, parseTemplate } from "./parse";

@@ -1,5 +1,3 @@
-import { GUARD, JOIN } from "../../components/pipeline/graph";
-import type { RestActivity } from "../azure/rest";
 import type { Progress } from "./run";
 
 const COLOURS = { red: 31, green: 32, yellow: 33, dim: 2, bold: 1 };
@@ -8,11 +6,6 @@ const STATUS_COLOURS: Record<string, keyof typeof COLOURS | undefined> = { Succe
 /** Text in colour, on a terminal only. */
 export function paint(colour: keyof typeof COLOURS, text: string, stream: NodeJS.WriteStream = process.stdout): string {
   return stream.isTTY && !process.env.NO_COLOR ? `\x1b[${COLOURS[colour]}m${text}\x1b[0m` : text;
-}
-
-/** Whether the library added this activity for its own ends. */
-export function isPlumbing({ description }: Partial<RestActivity>): boolean {
-  return description === JOIN || description === GUARD;
 }
 
 export function showProgress({ activity, status, seconds, error, log }: Progress): void {

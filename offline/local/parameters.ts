@@ -1,5 +1,5 @@
 import { suggestChoice } from "../../components/checks/suggest";
-import { mapValues } from "../../components/inputs";
+import { mapValues } from "../../components/records";
 import type { ParameterType } from "../../components/pipeline/args";
 import { convert } from "../../components/pipeline/parameters";
 import type { RestPipeline } from "../azure/rest";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HOUR, parseDuration } from "../../components/checks/duration";
 import { suggestChoice } from "../../components/checks/suggest";
-import { mapValues } from "../../components/inputs";
+import { mapValues } from "../../components/records";
 import { readableName } from "../../components/names";
 import type { Document, RestActivity, RestPipeline } from "../azure/rest";
 import { type Properties, stringsIn, UNKNOWN } from "../azure/wire";

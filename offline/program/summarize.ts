@@ -1,5 +1,5 @@
 import { HDINSIGHT, machine } from "../../components/cluster/facts";
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { TOKENS } from "../azure/answers";
 import { type Document, type RestActivity, restLinkedService, restPipeline, restTrigger } from "../azure/rest";
 import { nextRuns } from "../azure/schedule";

@@ -2,9 +2,9 @@
 import { createHash } from "node:crypto";
 import { existsSync, rmSync } from "node:fs";
 import { main, type Provider } from "@pulumi/pulumi/provider";
-import { isRecord, mapValues } from "../../components/inputs";
+import { isRecord, mapValues } from "../../components/records";
 import { answerInvoke, answerResource, autoName, idKeys, idOf, LOOK_UPS, TOKENS } from "../../offline/azure/answers";
-import { type Properties, reveal, rewrite, type Source } from "../../offline/azure/wire";
+import { type Properties, reveal, rewrite } from "../../offline/azure/wire";
 import { writeBlob } from "../../offline/local/blobs";
 import { Cloud } from "./cloud";
 import { refuseCreate, refuseDelete, refuseInputs, refuseMissing, refuseWrite } from "./refusals";
@@ -77,11 +77,8 @@ async function write(
   } else if (!isRandom) {
     cloud.put(resource);
   }
-  const { source, ...outputs } = answer.outputs;
-  return {
-    id: answer.id,
-    outs: { ...outputs, contentMd5: (source as Source | undefined)?.hash ?? "", __inputs: digests(given) },
-  };
+  // A blob's outputs do not repeat its content.
+  return { id: answer.id, outs: { ...answer.outputs, source: null, __inputs: digests(given) } };
 }
 
 /** The SDK's server wants promises; most of these steps are immediate. */

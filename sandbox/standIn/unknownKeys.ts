@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { isRecord } from "../../components/inputs";
+import { isRecord } from "../../components/records";
 import { rewrite } from "../../offline/azure/wire";
 
 let keysByType: Map<string, Set<string>> | undefined;

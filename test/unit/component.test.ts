@@ -117,7 +117,7 @@ describe("errors", () => {
     ]);
   });
 
-  test("Outputs are checked when they resolve, in one error, before anything is created", async () => {
+  test("Outputs are checked when they resolve, in one error, before anything in Azure is created", async () => {
     const { messages, problems, resources } = await attempt(() =>
       withJob({ timeout: pulumi.output("1m"), retries: Promise.resolve(-1) }),
     );
@@ -126,7 +126,7 @@ describe("errors", () => {
       expect.stringMatching(/^jobs.etl.timeout: "1m" is too short/),
       expect.stringMatching(/^jobs.etl.retries: -1/),
     ]);
-    expect(resources.map(({ type }) => type)).toEqual([TOKENS.component]);
+    expect(resources.map(({ type }) => type)).toEqual([TOKENS.component, TOKENS.randomString]);
   });
 
   test("a secret is never printed, nor is a hint made from it", async () => {

@@ -13,10 +13,8 @@ export const DEFAULT_EXCLUSIONS = [
   ...["__pycache__/", "*.pyc", "*.pyo", ".*_cache/", ".cache/", ".hypothesis/", ".ipynb_checkpoints/", ".coverage"],
   // What JVM build tools leave around the jar
   ...[".gradle/", ".bloop/", ".bsp/", ".metals/", ".scala-build/", "/project/project/", "/project/target/"],
-  ...["classes", "test-classes", "streams", "zinc", "sync", "update", "maven-status"].map(
-    (name) => `**/target/**/${name}/`,
-  ),
-  ...["**/build/classes/", "**/build/tmp/"],
+  ...["*.class", "**/build/tmp/", "**/target/streams/", "**/target/maven-status/", "**/target/*classes/"],
+  ...["*classes", "zinc", "sync", "update"].map((name) => `**/target/scala-*/${name}/`),
   // What a local Spark leaves
   ...["spark-warehouse/", "metastore_db/", "derby.log", ".spark-pipeline/"],
   // Editors and desktops
