@@ -3,8 +3,11 @@ import { readFileSync } from "node:fs";
 /** What Windows-1252 has at 0x80 to 0x9F. Some versions of Node decode that code page as Latin-1. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
-/** A text file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. */
-export function readText(path: string): string {
+/**
+ * A text file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. No file
+ * says that it is in that code page, so `onGuess` is told the first line that is not UTF-8.
+ */
+export function readText(path: string, onGuess?: (line: number) => void): string {
   const bytes = readFileSync(path);
   // These files start with an ASCII character, so in UTF-16 one of the first two bytes is zero.
   if (bytes[0] === 0xff || bytes[1] === 0) return new TextDecoder("utf-16le").decode(bytes);
@@ -12,6 +15,7 @@ export function readText(path: string): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
+    onGuess?.(bytes.toString().split("\ufffd")[0].split("\n").length);
     return bytes.toString("latin1").replace(/[\x80-\x9f]/g, (byte) => WINDOWS_1252[byte.charCodeAt(0) - 0x80]);
   }
 }

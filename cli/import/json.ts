@@ -7,6 +7,7 @@ import type { Notes } from "./notes";
 
 const LARGEST_INPUT = 50 * 1024 * 1024;
 const DEEPEST = 200;
+const NOT_UTF_8 = "This is not UTF-8, so the file is read as Windows-1252. If its text looks wrong, save it as UTF-8.";
 
 /** The files themselves, and the .json files in the folders. */
 export function listFiles(paths: string[]): string[] {
@@ -36,7 +37,9 @@ export function readJson(file: string, notes: Notes): unknown {
   if (statOf(file).size > LARGEST_INPUT)
     throw new UserError(`${file} is over the limit of 50 MB. Export fewer pipelines.`);
   // Text copied from a web page is indented with no-break spaces.
-  const text = readText(file).replace(/^[ \t\u00a0]+/gm, (indent) => " ".repeat(indent.length));
+  const text = readText(file, (line) => notes.warn(`${file}:${line}`, NOT_UTF_8)).replace(/^[ \t\u00a0]+/gm, (indent) =>
+    " ".repeat(indent.length),
+  );
   const position = positions(text);
   if (depthOf(text) > DEEPEST) throw new UserError(`${file} is nested deeper than the limit of ${DEEPEST} levels.`);
 

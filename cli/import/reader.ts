@@ -80,7 +80,7 @@ export class Reader {
   }
 
   is(type: string): boolean {
-    return this.text("type")?.toLowerCase() === type.toLowerCase();
+    return this.text("type")?.trim().toLowerCase() === type.toLowerCase();
   }
 
   drop(key: string, reason: string): undefined {

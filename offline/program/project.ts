@@ -114,8 +114,11 @@ function engineConfig(project: string, values: Properties): Pick<Project, "confi
 }
 
 function readYaml(file: string, schema = "core"): Properties {
+  const text = readText(file, (line) => {
+    throw new UserError(`${file}:${line}: this is not UTF-8, which Pulumi needs. Save the file as UTF-8.`);
+  });
   try {
-    const document: unknown = parse(readText(file), { schema, merge: true, logLevel: "error" });
+    const document: unknown = parse(text.replace(/\r\n?/g, "\n"), { schema, merge: true, logLevel: "error" });
     return isRecord(document) ? document : {};
   } catch (error) {
     // The rest of the message quotes the file, which may hold a secret.

@@ -105,6 +105,12 @@ test.each([
   [["check"], () => folder(), 1, /There is no Pulumi.yaml/],
   [["check"], () => folder({ "Pulumi.yaml": "name: a\nruntime: python\n" }), 1, /Only nodejs programs/],
   [["check"], () => folder({ "Pulumi.yaml": "name: [a\n" }), 1, /Pulumi.yaml is not valid YAML: .*line \d/],
+  [
+    ["check"],
+    () => folder({ "Pulumi.yaml": Buffer.from("#\nname: é", "latin1") }),
+    1,
+    /Pulumi.yaml:2: this is not UTF-8/,
+  ],
   [["check"], () => folder(TYPESCRIPT), 1, /Run npm install/],
   [
     ["check"],

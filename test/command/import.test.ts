@@ -215,6 +215,7 @@ test("a file gives the same program however it was saved", async () => {
   const expected = (await importTree({ "a.json": clean })).program;
   expect(expected).toContain("“€”");
   for (const variant of variants) expect((await importTree({ "a.json": variant })).program).toBe(expected);
+  expect((await importTree({ "a.json": variants[3] })).messages).toMatch(/a.json:6: This is not UTF-8/);
 });
 
 test("a bare activity's expressions keep their meaning, and a key given twice is named", async () => {

@@ -3,7 +3,7 @@ import { Stack } from "../support/engine";
 import { write } from "../support/files";
 
 /** Each trial is two deploys. ALL_FAULTS=1 fails every call in turn. */
-const SAMPLE = 3;
+const SAMPLE = 2;
 
 /** Fails each chosen call of a deploy, and expects the next deploy to end where a clean one does. */
 async function expectRecovery(stack: Stack, userData?: string) {

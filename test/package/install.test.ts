@@ -46,7 +46,8 @@ async function expectUsable(source: string, sdkVersion: string) {
   });
 
   for (const cwd of [root, esm]) {
-    write(cwd, { "tsconfig.json": JSON.stringify({ compilerOptions: { strict: true, noCheck: cwd === esm } }) });
+    const compilerOptions = { strict: true, target: "es2022", module: "nodenext", skipLibCheck: true };
+    write(cwd, { "tsconfig.json": JSON.stringify({ compilerOptions, "ts-node": { transpileOnly: cwd === esm } }) });
     const stack = await Stack.in(cwd);
     await stack.up();
     expect(stack.cloud.all(TOKENS.pipeline)).toHaveLength(1);
