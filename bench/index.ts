@@ -51,8 +51,11 @@ async function compare(folder: string): Promise<Figures> {
   const samples = new Samples();
   const created = new Set<string>();
 
+  // A run is slower right after a heavy one, so each way takes each place in the order.
+  const rotated = (by: number): typeof trials => trials.map((_, index) => trials[(index + by) % trials.length]);
+
   for (let round = 0; round < ROUNDS; round++) {
-    for (const [name, trial] of trials) {
+    for (const [name, trial] of rotated(round)) {
       await trial.reset();
       trial.forgetCache();
       const coldPreview = await trial.seconds("preview");
@@ -68,7 +71,7 @@ async function compare(folder: string): Promise<Figures> {
       );
     }
     for (let turn = 0; turn < PREVIEWS_PER_ROUND; turn++) {
-      for (const [name, trial] of trials) samples.add(name, { preview: await trial.seconds("preview") });
+      for (const [name, trial] of rotated(turn)) samples.add(name, { preview: await trial.seconds("preview") });
     }
   }
   if (created.size > 1) throw new UserError(`The programs create different resources:\n${[...created].join("\n")}`);

@@ -25,7 +25,7 @@ export class Code {
 
 /** The args that may be left out when they are empty. Elsewhere an empty list or object is a value. */
 const OPTIONAL =
-  /^\.(parameters|variables|extraActivities|triggers|cluster|cluster\.onDemand\.\w+|(jobs|triggers)\..+\.\w+)$/s;
+  /^\.(parameters|variables|extraActivities|triggers|cluster|cluster\.onDemand\.\w+|jobs\..+\.\w+|triggers\..+\.parameters)$/s;
 
 export async function printProgram(components: Component[], notes: Notes): Promise<string> {
   const imports = new Set(["SparkPipeline"]);
@@ -62,8 +62,7 @@ export async function printProgram(components: Component[], notes: Notes): Promi
     if (!isRecord(value)) return JSON.stringify(value);
     const members = Object.entries(value).flatMap(([key, item]) => {
       const source = item === undefined ? "" : print(item, `${path}.${key}`);
-      const isLeftOut =
-        source === "" || (/^(\[\]|\{\})$/.test(source) && OPTIONAL.test(`${path}.${key}`) && key !== "roles");
+      const isLeftOut = source === "" || (/^(\[\]|\{\})$/.test(source) && OPTIONAL.test(`${path}.${key}`));
       // Unless it is computed, this one key would set the object's prototype.
       return isLeftOut ? [] : `${key === "__proto__" ? '["__proto__"]' : JSON.stringify(key)}: ${source}`;
     });

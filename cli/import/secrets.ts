@@ -4,12 +4,13 @@ import type { Notes } from "./notes";
 
 const SECRET_NAME =
   /(pass(word|wd)|pwd|secret|token|credentials?|authorization|(account|access|api|app|secret|subscription|functions?|principal)[-_.]?key|\.key\.[\w.]+|\.sas\.[\w.-]+)$/i;
+// No match may reach into a helper's marker, which starts with < and ends with >.
 const SECRET_IN_TEXT = new RegExp(
   [
     /(?<=(?:\bsig|[?&]code|password|pwd|secret|token|(?:account|access|api)[-_.]?key|\.key\.[\w.]+)=)[^&;\s'"<>]+/,
-    /(?<="\w*(?:password|secret|token|(?:account|access|api)_?key)": ?")[^"]+/,
+    /(?<="\w*(?:password|secret|token|(?:account|access|api)_?key)": ?")[^"<>]+/,
     /(?<=--[\w-]*(?:password|secret|token|key) )[^\s'"<>]+/,
-    /(?<=:\/\/[^/\s:@]+:)[^/\s@]+(?=@)/,
+    /(?<=:\/\/[^/\s:@<>]+:)[^/\s@<>]+(?=@)/,
     /(?<=\bBearer )[\w.~+/-]{20,}=*/,
     // A storage account's key.
     /[A-Za-z0-9+/]{86}==/,

@@ -43,11 +43,8 @@ export function settingFields(text: Rule<string>, parameterTypes: Record<string,
     (place) =>
       refine(text, (value) => {
         if (!hasMarker(value)) return rule(place);
-        const unfit = allMarkers(value)
-          .slice(0, 1)
-          .find(
-            ({ helper, argument }) => helper === "parameter" && !types.includes(parameterTypes[argument] ?? "String"),
-          );
+        const [{ helper, argument }] = allMarkers(value);
+        const unfit = helper === "parameter" && !types.includes(parameterTypes[argument] ?? "String");
         return unfit ? place.bare.error(`takes a parameter of type ${types.join(" or ")} only.`) : value;
       })(place);
 

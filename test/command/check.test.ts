@@ -1,4 +1,7 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { evaluate } from "spark-pipeline/testing";
+import { ROOT } from "../../sandbox/root";
 import { folder } from "../support/files";
 import { command, JOB, program, project } from "../support/project";
 
@@ -90,6 +93,16 @@ test("other providers, stack references, encrypted config, hooks and transforms 
     annotations: ["x"],
     activities: [{ typeProperties: { arguments: ["[unknown]", "orders", "[unknown]", "eu"] } }],
   });
+});
+
+test("the prod stack names the command that builds its jars", async () => {
+  const example = (name: string) => readFileSync(join(ROOT, "stacks", name));
+  const cwd = project({
+    ...TYPESCRIPT,
+    "index.ts": example("index.ts"),
+    "Pulumi.prod.yaml": example("Pulumi.prod.yaml").toString().replaceAll("spark-pipeline:", ""),
+  });
+  expect((await evaluate({ cwd })).problems).toEqual([{ message: expect.stringContaining("npm run build:jobs") }]);
 });
 
 test("a JavaScript module is evaluated, and a late problem is found", async () => {

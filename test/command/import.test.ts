@@ -224,6 +224,7 @@ test("a bare activity's expressions keep their meaning, and a key given twice is
     { type: "Expression", value: "@pipeline().parameters.day" },
     "a@{pipeline().RunId}b",
     "@@a",
+    "wasbs://@{pipeline().parameters.day}@lake.blob.core.windows.net/a",
     "a@@{b}",
     "`${x}`\\",
     4,

@@ -71,6 +71,9 @@ test("from npm pack, with the newest Pulumi SDK and without the optional peer", 
   expect(existsSync(join(root, "node_modules/@pulumi/azure"))).toBe(false);
   write(root, { "index.ts": MINIMAL.replace("jobs: {", 'triggers: { a: { schedule: { cron: "@daily" } } }, jobs: {') });
   await expect(run(root, "npx", "--no", "spark-pipeline", "check")).rejects.toThrow("Run: npm install @pulumi/azure");
+
+  for (const name of ["Pulumi.yaml", "stacks"]) cpSync(join(source, name), join(root, name), { recursive: true });
+  expect(await run(root, "npx", "--no", "spark-pipeline", "check")).toContain("Stack dev: 0 problems, 0 warnings");
   rmSync(root, { recursive: true });
 });
 
