@@ -1,16 +1,23 @@
+import { createRequire } from "node:module";
 import { credentials } from "@grpc/grpc-js";
 import { CallbacksClient } from "@pulumi/pulumi/proto/callback_grpc_pb";
 import { type Callback, CallbackInvokeRequest, type CallbackInvokeResponse } from "@pulumi/pulumi/proto/callback_pb";
 import { EngineService } from "@pulumi/pulumi/proto/engine_grpc_pb";
 import { type LogRequest, LogSeverity, SetRootResourceResponse } from "@pulumi/pulumi/proto/engine_pb";
-import { CallResponse, InvokeResponse } from "@pulumi/pulumi/proto/provider_pb";
+import { CallResponse, type InvokeResponse } from "@pulumi/pulumi/proto/provider_pb";
 import { ResourceMonitorService } from "@pulumi/pulumi/proto/resource_grpc_pb";
 import * as proto from "@pulumi/pulumi/proto/resource_pb";
-import { Empty } from "google-protobuf/google/protobuf/empty_pb";
-import { type JavaScriptValue, Struct } from "google-protobuf/google/protobuf/struct_pb";
+import type * as Empties from "google-protobuf/google/protobuf/empty_pb";
+import type * as Structs from "google-protobuf/google/protobuf/struct_pb";
 import { answerInvoke, answerResource } from "../azure/answers";
 import { type Properties, reveal, UNKNOWN } from "../azure/wire";
 import { GRPC_OPTIONS, listen, unary } from "./grpc";
+
+// The SDK's own copy of protobuf, so that its messages never hold those of another version.
+const fromSdk = createRequire(require.resolve("@pulumi/pulumi/proto/resource_pb"));
+const { Empty } = fromSdk("google-protobuf/google/protobuf/empty_pb") as typeof Empties;
+const { Struct } = fromSdk("google-protobuf/google/protobuf/struct_pb") as typeof Structs;
+type Struct = Structs.Struct;
 
 /** A resource that a program registered. Its inputs are as the engine has them. */
 export interface Registered {
@@ -82,7 +89,9 @@ export async function startMockEngine(project: string, stack: string): Promise<M
   function invoke(request: proto.ResourceInvokeRequest): InvokeResponse {
     const [token, args] = [request.getTok(), reveal<Properties>(request.getArgs()?.toJavaScript() ?? {})];
     const answer = token === "pulumi:pulumi:getResource" ? answers.get(args.urn as string) : answerInvoke(token, args);
-    return new InvokeResponse().setReturn(toStruct(answer ?? args));
+    // SDK versions differ in the class of this response, though not in its fields.
+    const { responseType } = ResourceMonitorService.invoke as unknown as { responseType: typeof InvokeResponse };
+    return new responseType().setReturn(toStruct(answer ?? args));
   }
 
   function readResource(request: proto.ReadResourceRequest): proto.ReadResourceResponse {
@@ -92,7 +101,7 @@ export async function startMockEngine(project: string, stack: string): Promise<M
     return new proto.ReadResourceResponse().setUrn(urn).setProperties(toStruct(state));
   }
 
-  function log(request: LogRequest): Empty {
+  function log(request: LogRequest): Empties.Empty {
     const isError = request.getSeverity() === LogSeverity.ERROR;
     const isNotable = isError || request.getSeverity() === LogSeverity.WARNING;
     if (isNotable) diagnostics.push({ isError, message: request.getMessage(), urn: request.getUrn() });
@@ -148,5 +157,5 @@ async function transform(
 }
 
 function toStruct(properties: Properties): Struct {
-  return Struct.fromJavaScript(properties as Record<string, JavaScriptValue>);
+  return Struct.fromJavaScript(properties as Record<string, Structs.JavaScriptValue>);
 }
