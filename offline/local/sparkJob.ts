@@ -32,6 +32,16 @@ const ON_THIS_MACHINE = {
   "spark.driver.bindAddress": "127.0.0.1",
 };
 
+/** Spark 3.3 logs to stdout by default, among the job's own output. */
+const LOG_TO_STDERR = `rootLogger.level = info
+rootLogger.appenderRef.console.ref = console
+appender.console.type = Console
+appender.console.name = console
+appender.console.target = SYSTEM_ERR
+appender.console.layout.type = PatternLayout
+appender.console.layout.pattern = %d{yy/MM/dd HH:mm:ss} %p %c{1}: %m%n%ex
+`;
+
 /** A Spark activity's properties, with every expression evaluated. */
 export interface SparkJob {
   rootPath: string;
@@ -147,7 +157,9 @@ async function submit(
   }
 
   writeFileSync(log, "");
+  writeFileSync(join(cwd, "../log4j2.properties"), LOG_TO_STDERR);
   const env = {
+    SPARK_SUBMIT_OPTS: `-Dlog4j2.configurationFile=../log4j2.properties ${process.env.SPARK_SUBMIT_OPTS ?? ""}`,
     SPARK_HOME: spark.home,
     PYSPARK_PYTHON: spark.python,
     PYSPARK_DRIVER_PYTHON: spark.python,
