@@ -7,7 +7,14 @@ import { classFile, folder, wheel, write, zip } from "../support/files";
 import { project } from "../support/project";
 
 const EXAMPLES = ["dev", "prod"];
-const PROGRAMS = [...EXAMPLES, "everything", "additions"];
+const PROGRAMS = [...EXAMPLES, "everything", "additions", "guarded"];
+const UV_PROJECT = `[project]
+name = "etl"
+version = "1"
+dependencies = ["tides"]
+[tool.uv.sources]
+tides = { path = "../wheels/tides-1.0-py3-none-any.whl" }
+`;
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8");
 
 /** Today's programs, with job files that never change: a user who upgrades has changed no code. */
@@ -26,6 +33,7 @@ async function open(name: string, salt?: string) {
     "stacks/jobs/wordcount/data/tides.txt": "tide",
     "stacks/jobs/report/main.jar": await zip({ "report/TopWords.class": classFile() }),
     "stacks/jobs/report/jars/chart.jar": await zip({ "chart/Bar.class": classFile() }),
+    "tides/pyproject.toml": UV_PROJECT,
   });
   write(join(cwd, "wheels"), await wheel("tides", "1.0"));
   return Stack.in(cwd, name);
