@@ -27,7 +27,7 @@ export interface JobCode {
 export function followJob(repository: Repository, entryFile: string, pyFiles: string[] = []): JobCode {
   const ownFiles = repository.allFiles.filter(({ path }) => MODULE_EXTENSION.test(path));
   const extraFiles = pyFiles.flatMap((path) => asPyFiles(path, ownFiles));
-  const files = [...ownFiles, ...extraFiles, ...launchersAmong([entryFile])];
+  const files = [...ownFiles, ...extraFiles, ...launchersAmong([entryFile], ownFiles)];
   const job: PythonJob = {
     bundle: layOut(files, [entryFile], [], IGNORE_FINDINGS),
     folder: ".",

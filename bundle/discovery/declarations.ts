@@ -1,24 +1,19 @@
 // Finds and reads the file in which a project lists its packages.
 import { join, posix } from "node:path";
-import { parse as parseYaml } from "yaml";
-import { ifReadable, UserError } from "../../support/errors";
-import { isRecord } from "../../support/records";
+import { UserError } from "../../support/errors";
+import { readIni } from "../../support/ini";
 import { addLines } from "../packages/formats/pip";
 import { addRequirementsFile } from "../packages/formats/project";
 import { emptyRequirements, type ReadRequirements } from "../packages/requirements";
 import { callOf, literalOf, type Node, sibling, subtree } from "../python/parse/nodes";
 import { PythonSource } from "../python/parse/source";
+import { CONDA_FILE, linesOfCondaFile } from "./conda";
 import { foldersAbove, type Repository } from "./repository";
 
 /** Such as `requirements-prod.txt` or `requirements/base.txt`. */
 const REQUIREMENTS_VARIANT = /^([\w.-]*requirements?[\w.-]*|requirements\/[\w.-]+)\.(txt|in)$/i;
 /** A word that marks a file as not for the job itself, as in `requirements-dev.txt`. */
 const FOR_DEVELOPMENT = /(^|[-_./])(dev(elop(ment)?)?|test(s|ing)?|lint|docs?|ci|local)[-_./]/;
-const CONDA_FILE = /^(environment|env|conda)[\w.-]*\.ya?ml$/;
-/** The value of `install_requires` in a setup.cfg, with the indented lines after it. */
-const INSTALL_REQUIRES = /^install_requires\s*[=:](.*(?:\n(?:[ \t].*)?)*)/im;
-/** A conda dependency, such as "conda-forge::pandas=1.5.3=py310". Captures the name, the operator and the version. */
-const CONDA_SPEC = /^(?:\S+::)?([\w.-]+)\s*(==|=(?!=)|[<>!~]=?)?\s*([^=\s]*(?:,[<>!]=?[^=\s]*)*)?/;
 
 /** What a project lists. */
 export interface Declaration {
@@ -94,7 +89,7 @@ function guessingReaderFor(fileName: string): ((text: string) => string[]) | und
 }
 
 function linesOfSetupCfg(text: string): string[] {
-  const value = INSTALL_REQUIRES.exec(text)?.[1].trim() ?? "";
+  const value = readIni(text).get("options", "install_requires") ?? "";
   return value.startsWith("file:")
     ? value
         .slice("file:".length)
@@ -127,25 +122,4 @@ function assignedValueOf(variable: Node, source: PythonSource): Node | undefined
     (node) => node.parent?.type === "AssignStatement" && sibling(node, 1)?.type === "AssignOp",
   );
   return assignments.length === 1 ? sibling(assignments[0], 2) : undefined;
-}
-
-/** A conda package's name is taken for its name on PyPI. That holds for nearly all that a job imports. */
-function linesOfCondaFile(text: string): string[] {
-  const environment = ifReadable(() => parseYaml(text, { logLevel: "error" }) as unknown);
-  if (environment === undefined) throw new UserError("is not valid YAML.");
-  const dependencies = isRecord(environment) && Array.isArray(environment.dependencies) ? environment.dependencies : [];
-  return dependencies.flatMap((dependency: unknown) => {
-    if (isRecord(dependency)) return Array.isArray(dependency.pip) ? dependency.pip.map(String) : [];
-    return [toPipLine(String(dependency))];
-  });
-}
-
-/** To conda, "pandas=1.5" means any 1.5.x. */
-function toPipLine(condaSpec: string): string {
-  const [, name = "", operator = "=", version] = CONDA_SPEC.exec(condaSpec) ?? [];
-  // Many of conda's packages are not Python's, and have versions that pip cannot read.
-  if (!version || !/^\d[\d.*,<>=!]*$/.test(version)) return /^[A-Za-z]/.test(name) ? name : "";
-  if (operator !== "=") return name + operator + version;
-  const isWhole = version.split(".").length >= 3 || version.endsWith("*");
-  return `${name}==${isWhole ? version : `${version}.*`}`;
 }

@@ -1,5 +1,9 @@
 // Reads what a Python project says about itself, without running any of it.
 import { ifReadable } from "../../support/errors";
+import { readIni } from "../../support/ini";
+import { fromToml } from "../packages/formats/toml";
+import { packageName } from "../packages/requirements";
+import { CONDA_FILE, linesOfCondaFile } from "./conda";
 import { foldersAbove, type Repository } from "./repository";
 
 const METADATA_FILE = /(^|\/)(pyproject\.toml|setup\.py|setup\.cfg)$/;
@@ -9,20 +13,23 @@ const METADATA_FILE = /(^|\/)(pyproject\.toml|setup\.py|setup\.cfg)$/;
  */
 const SCRIPT = /([\w.-]+)["']?\s*=\s*(?:\{[^}]*?["']|["'])?([A-Za-z_][\w.]*:[A-Za-z_][\w.]*)/g;
 
-const PYTHON_VERSION_FILES = [
-  "pyproject.toml",
-  "setup.py",
-  "setup.cfg",
-  "Pipfile",
-  "environment.yml",
-  ".python-version",
+/** Captures the minor version of the lowest Python in ">=3.10", "^3.10", "<4,>=3.10" or "3.10.4". */
+const LOWEST_MINOR = /(?<![<!]=?\s*|[\d.])3\.(\d+)/;
+
+interface Pyproject {
+  project?: { "requires-python"?: unknown };
+  tool?: { poetry?: { dependencies?: { python?: unknown } } };
+}
+
+/** The files that may say which Pythons a project allows, in order, each with the place that its own tool looks in. */
+const PYTHON_DECLARATIONS: [fileName: RegExp, read: (text: string) => unknown][] = [
+  [/^pyproject\.toml$/, pythonOfPyproject],
+  [/^setup\.py$/, (text) => /\bpython_requires\s*=\s*["']([^"']*)/.exec(text)?.[1]],
+  [/^setup\.cfg$/, (text) => readIni(text).get("options", "python_requires")],
+  [/^Pipfile$/, (text) => Object.values(fromToml<{ requires?: object }>(text).requires ?? {})[0] as unknown],
+  [CONDA_FILE, (text) => linesOfCondaFile(text).find((line) => packageName(line) === "python")],
+  [/^\.python-version$/, (text) => /^(?!#).*3\..*/m.exec(text)?.[0]],
 ];
-/**
- * The lowest Python that a project allows, such as `requires-python = ">=3.10"`, Poetry's `python = "^3.10"`, conda's
- * `- python=3.10`, or a bare version on the first line. Captures the minor version.
- */
-const LOWEST_PYTHON =
-  /^(?:\s*(?:- )?(?:requires-python|python_requires|python_version|python)\s*[=>]+\s*["']?[>=^~ ]*)?3\.(\d+)/im;
 
 /** The console scripts of the repository's projects, each as "module:function". Some may be of no module here. */
 export function consoleScripts(repository: Repository): { name: string; target: string }[] {
@@ -34,7 +41,20 @@ export function consoleScripts(repository: Repository): { name: string; target: 
 
 /** The lowest minor version of Python 3 that the project around a file asks for, if it says. */
 export function lowestDeclaredPython(repository: Repository, path: string): number | undefined {
-  const files = foldersAbove(path).flatMap((folder) => PYTHON_VERSION_FILES.map((name) => folder + name));
-  const minor = files.map((file) => LOWEST_PYTHON.exec(repository.read(file))?.[1]).find(Boolean);
-  return minor === undefined ? undefined : Number(minor);
+  for (const folder of foldersAbove(path)) {
+    for (const [fileName, read] of PYTHON_DECLARATIONS) {
+      const files = repository.files.filter(
+        (file) => file.path.startsWith(folder) && fileName.test(file.path.slice(folder.length)),
+      );
+      const constraints = files.map((file) => ifReadable(() => read(repository.read(file.path))));
+      const minor = LOWEST_MINOR.exec(constraints.join(" "))?.[1];
+      if (minor) return Number(minor);
+    }
+  }
+  return undefined;
+}
+
+function pythonOfPyproject(text: string): unknown {
+  const { project, tool } = fromToml<Pyproject>(text);
+  return project?.["requires-python"] ?? tool?.poetry?.dependencies?.python;
 }

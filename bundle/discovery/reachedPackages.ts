@@ -1,7 +1,6 @@
 // Tells which of a project's packages its jobs need.
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readdirSync } from "node:fs";
+import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { distance } from "fastest-levenshtein";
 import { wheelTarget } from "../packages";
 import { installInto } from "../packages/installer";
@@ -135,7 +134,7 @@ function modulesIn(name: string, declared: ReadRequirements): string[] {
     constraints: [],
     flags: [...declared.flags, "--no-deps"],
   };
-  const folder = mkdtempSync(join(tmpdir(), "spark-pipeline-wheel-"));
+  const folder = makeScratchFolder("wheel");
   try {
     installInto(folder, requirements, [], wheelTarget(NEWEST_INTERPRETER));
     return readdirSync(folder).map(topLevelOf);
@@ -143,6 +142,6 @@ function modulesIn(name: string, declared: ReadRequirements): string[] {
     if (error instanceof InstallError) return [];
     throw error;
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    removeFolder(folder);
   }
 }

@@ -45,6 +45,8 @@ export interface PackageArgs extends RequirementsArgs {
   targetVersion: string;
   /** The import names of the packages that the cluster has already. */
   provided?: string[];
+  /** Whether the job's folder has a file of the archive's name, so that none must be built unless it is asked for. */
+  hasOwnArchive?: boolean;
 }
 
 /** What came of a job's requirements. */
@@ -66,7 +68,8 @@ export function buildPackages(args: PackageArgs, jobFolder: string, pythonReport
   let built: Omit<BuiltPackages, "secretFiles"> = { pins: [], leftOut: [] };
   try {
     readRequirements(args, requirements);
-    addSparkExtras(requirements, args.provided ?? [], target, reporter);
+    for (const warning of requirements.warnings) reporter.add(warning);
+    if (!args.hasOwnArchive) addSparkExtras(requirements, args.provided ?? [], target, reporter);
     built = resolveAndInstall(requirements, target, reporter, args.requirementsFile);
   } catch (error) {
     reporter.add(toFinding(error, requirements, target));
@@ -113,8 +116,9 @@ function addSparkExtras(
     );
     Object.assign(requirements, { packages, preferences });
   } catch (error) {
-    if (!(error instanceof InstallError)) throw error;
-    const problem = `has extras of pyspark whose packages are not shipped. With them it ${error.problem}`;
+    if (!(error instanceof UserError)) throw error;
+    const cause = error instanceof InstallError ? `With them it ${error.problem}` : error.message;
+    const problem = `has extras of pyspark whose packages are not shipped. ${cause}`;
     reporter.report("module-not-shipped", problem, "Make those available, or remove the extras.");
   }
 }

@@ -1,5 +1,6 @@
 // Runs uv to resolve and install wheels for the cluster's Python and platform, whatever this machine has.
 import { lazyRequire } from "../../support/lazy";
+import { TRUE_VALUE } from "./pipSettings";
 import {
   bindingsOf,
   exactVersion,
@@ -68,6 +69,12 @@ function runUvPip(command: string[], beforeFile: string[], requirements: Require
   if (boundPackages.length > 0) {
     files["pyproject.toml"] = [toPyproject({ ...requirements, packages: boundPackages, namedIndexes })];
     args.push(...beforeFile, "pyproject.toml");
+  }
+
+  if (requirements.uvSettings) {
+    // uv finds this file by itself, and adds the user's settings, unless it is told to look for none.
+    files["uv.toml"] = [toml().toToml(requirements.uvSettings)];
+    if (TRUE_VALUE.test(process.env.UV_NO_CONFIG ?? "")) args.push("--config-file", "uv.toml");
   }
 
   args.push("--constraint", "constraints.txt", "--override", "overrides.txt", "--only-binary", ":all:");

@@ -1,12 +1,9 @@
 // A pin is one resolved package: `name==version`, or `name @ URL`.
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { cacheFolder } from "../../support/cache";
-import { ifReadable } from "../../support/errors";
 import type { Finding } from "../../support/findings";
-import { markAsUsed } from "../../support/pruneCache";
+import { stringsIn } from "../../support/records";
 import { quote } from "../../support/wording";
 import { bundleFinding, type BundleReporter } from "../checks";
+import { readAnswer, saveAnswer } from "./answers";
 import { cacheKey } from "./cacheKey";
 import { resolvePins, type WheelTarget } from "./installer";
 import {
@@ -30,15 +27,17 @@ export function resolvePinsWithCache(
   reporter: BundleReporter,
 ): string[] {
   // Where the requirements were read from does not affect the result.
-  const key = cacheKey({ ...requirements, files: [], refusals: [], jobFolder: "" }, target, localWheelsHash);
-  const cacheFile = join(cacheFolder(), "packages-pins", key);
-  markAsUsed(cacheFile);
-  const cachedPins = ifReadable(() => JSON.parse(readFileSync(cacheFile, "utf8")) as string[]);
+  const key = cacheKey(
+    { ...requirements, files: [], refusals: [], warnings: undefined, jobFolder: "" },
+    target,
+    localWheelsHash,
+  );
+  const cachedPins = readAnswer<string[]>(key);
   if (cachedPins && floatingPins(cachedPins, requirements).length === 0) return cachedPins;
 
   try {
     const pins = resolvePins(requirements, target);
-    writeAtomically(cacheFile, JSON.stringify(pins));
+    saveAnswer(key, pins);
     return pins;
   } catch (error) {
     if (!cachedPins || !(error instanceof InstallError && error.reason === "network")) throw error;
@@ -51,16 +50,10 @@ export function resolvePinsWithCache(
   }
 }
 
-function writeAtomically(file: string, text: string): void {
-  const temporaryFile = `${file}.${process.pid}`;
-  mkdirSync(dirname(file), { recursive: true });
-  writeFileSync(temporaryFile, text);
-  renameSync(temporaryFile, file);
-}
-
 /** The pins whose versions the requirements leave open, and which may therefore change with the next release. */
-export function floatingPins(pins: string[], { packages, constraints }: Requirements): string[] {
-  const exactPackages = new Set([...packages, ...constraints].filter(exactVersion).map(packageName));
+export function floatingPins(pins: string[], { packages, constraints, uvSettings = {} }: Requirements): string[] {
+  const inSettings = stringsIn([uvSettings["constraint-dependencies"], uvSettings["override-dependencies"]]);
+  const exactPackages = new Set([...packages, ...constraints, ...inSettings].filter(exactVersion).map(packageName));
   return pins.filter((pin) => exactVersion(pin) && !exactPackages.has(packageName(pin)));
 }
 

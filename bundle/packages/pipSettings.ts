@@ -4,19 +4,15 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { statOf } from "../../support/files";
+import { readIni } from "../../support/ini";
 import { readText } from "../../support/textFile";
 
 const URL_SCHEME = /^\w+:\/\//;
-const TRUE_VALUE = /^(1|true|yes|on)$/i;
+export const TRUE_VALUE = /^(1|true|yes|on)$/i;
 const NULL_DEVICE = /^(\/dev\/null|nul)$/i;
 
 /** The sections that apply to `pip install`. The later one overrides the earlier. */
-const SECTION_HEADERS = ["[global]", "[install]"];
-const COMMENT_LINE = /^[ \t]*[#;].*\n?/gm;
-/** The position before a line such as "[global]". */
-const SECTION_START = /^(?=\[)/m;
-/** "key = value" or "key: value". The value continues on the indented lines that follow. Captures both. */
-const CONFIG_ENTRY = /^([\w-]+)[ \t]*[=:](.*(?:\n[ \t]+\S.*)*)/gm;
+const SECTIONS = ["global", "install"];
 
 /** pip's settings, in the forms that uv takes. */
 export interface PipSettings {
@@ -39,11 +35,12 @@ export function readPipSettings(): PipSettings {
 
 /** Looks up pip's options by name, such as "index-url". An environment variable overrides the files. */
 class PipConfig {
-  private readonly fromFiles = new Map(configFiles().flatMap(readConfigFile));
+  private readonly files = configFiles().map((file) => readIni(readText(file)));
 
   get(option: string): string | undefined {
     const variable = `PIP_${option.toUpperCase().replaceAll("-", "_")}`;
-    return process.env[variable] || this.fromFiles.get(option);
+    const fromFiles = this.files.flatMap((file) => SECTIONS.flatMap((section) => file.get(section, option) ?? []));
+    return process.env[variable] || fromFiles.at(-1);
   }
 
   getList(option: string): string[] {
@@ -103,12 +100,4 @@ function configFiles(): string[] {
   const files = folders.map((folder) => join(folder, fileName));
   if (PIP_CONFIG_FILE) files.push(PIP_CONFIG_FILE);
   return files.filter((file) => statOf(file)?.isFile());
-}
-
-function readConfigFile(file: string): [option: string, value: string][] {
-  const text = readText(file).replace(/\r\n?/g, "\n").replace(COMMENT_LINE, "");
-  const sections = text.split(SECTION_START);
-  const installSections = SECTION_HEADERS.flatMap((header) => sections.filter((section) => section.startsWith(header)));
-  const entries = [...installSections.join("\n").matchAll(CONFIG_ENTRY)];
-  return entries.map(([, key, value]) => [key.replaceAll("_", "-"), value.trim()]);
 }

@@ -34,6 +34,8 @@ export interface Requirements {
   indexByPackage: Record<string, IndexBinding[]>;
   /** Arguments for uv's command line. They must not hold a login. */
   flags: string[];
+  /** A uv project's own settings for resolving, which go to uv as they are. */
+  uvSettings?: Record<string, unknown>;
 }
 
 /** An index, in the terms of uv: https://docs.astral.sh/uv/concepts/indexes/ */
@@ -66,6 +68,8 @@ export interface ReadRequirements extends Requirements {
   files: { path: string; list: ListName }[];
   /** The lines that cannot be used. */
   refusals: Refusal[];
+  /** What was passed over, though the user may expect it to count. */
+  warnings: Finding[];
   /** The first requirement for PySpark, which is not installed. */
   sparkRequirement?: string;
   /** The packages of PySpark's extras. They are not in `packages`. */
@@ -100,7 +104,16 @@ export interface RequirementParts {
 /** Requirements with nothing in them, for the readers in `formats/` to fill. */
 export function emptyRequirements(jobFolder: string): ReadRequirements {
   const lists = { packages: [], constraints: [], preferences: [], indexOptions: [], namedIndexes: [], flags: [] };
-  return { ...lists, indexByPackage: {}, jobFolder, wheelPaths: [], files: [], refusals: [], sparkExtras: [] };
+  return {
+    ...lists,
+    indexByPackage: {},
+    jobFolder,
+    wheelPaths: [],
+    files: [],
+    refusals: [],
+    warnings: [],
+    sparkExtras: [],
+  };
 }
 
 /**
@@ -148,6 +161,11 @@ export function refuseLine(line: string, problem: string, fix: string, into: Rea
   const finding = requirementsError(`has ${quote(maskCredentials(line))}, which ${problem}.`, fix).finding;
   const eggName = /#egg=([\w.-]+)/.exec(line)?.[1];
   into.refusals.push({ name: packageName(eggName ?? line), line, list, finding });
+}
+
+/** Records a part of the requirements that is passed over. */
+export function warnOfUnused(problem: string, fix: string, into: ReadRequirements): void {
+  into.warnings.push(bundleFinding("requirements-partly-used", problem, fix));
 }
 
 /** The error for requirements that cannot be read or used. */

@@ -1,8 +1,8 @@
 // Starts uv with the indexes of the requirements, and with pip's settings.
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { MINUTE } from "../../support/time";
 import { readPipSettings } from "./pipSettings";
 import { isSameIndex, type NamedIndex, type Requirements } from "./requirements";
@@ -35,14 +35,14 @@ export function runUv(
 
   // uv runs in a temporary folder. The files there keep passwords off the command line, and uv finds no project whose
   // settings could allow builds.
-  const cwd = mkdtempSync(join(tmpdir(), "spark-pipeline-uv-"));
+  const cwd = makeScratchFolder("uv");
   try {
     for (const [name, lines] of Object.entries(allFiles)) writeFileSync(join(cwd, name), `${lines.join("\n")}\n`);
     const options = { cwd, env, encoding: "utf8", timeout: UV_TIMEOUT } as const;
     const { status, stdout, stderr, error } = spawnSync(uv, [...allArgs, ...program], options);
     return status === 0 ? { stdout } : { stdout, error: error?.message ?? stderr };
   } finally {
-    rmSync(cwd, { recursive: true, force: true });
+    removeFolder(cwd);
   }
 }
 

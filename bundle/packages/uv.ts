@@ -11,8 +11,10 @@ const INSTALL_TIMEOUT = 15 * MINUTE;
 
 /** Returns the path of uv. If there is none on the PATH, pip installs a pinned version from the user's own index. */
 export function ensureUv(): string {
-  const uvOnPath = which("uv");
-  if (uvOnPath) return uvOnPath;
+  return which("uv") ?? ensurePinnedUv();
+}
+
+export function ensurePinnedUv(): string {
   const folder = cachedSync(`uv-${UV_VERSION}`, `Installing uv ${UV_VERSION}`, installUv);
   return join(folder, "bin", process.platform === "win32" ? "uv.exe" : "uv");
 }

@@ -78,7 +78,7 @@ export function toInstallError(uvOutput: string, python: string): InstallError {
   return new InstallError(problem, known?.cause, known?.fix);
 }
 
-function onOneLine(uvOutput: string): string {
+export function onOneLine(uvOutput: string): string {
   return maskCredentials(uvOutput)
     .replace(PROGRESS_LINE, "")
     .replace(HASH_LIST, "")

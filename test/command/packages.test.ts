@@ -33,6 +33,7 @@ beforeAll(async () => {
   const source = folder({ "unbuilt-1.0/setup.py": `open(${JSON.stringify(witness)}, "w")` });
   const all = await Promise.all([
     wheel("alpha", "1.0", script, ["Provides-Extra: fast", ...needs.map((one) => `Requires-Dist: ${one}`)]),
+    ...["0.2.5", "0.3"].map((version) => wheel("zero", version)),
     wheel("beta", "1.0"),
     wheel("beta", "2.0"),
     wheel("gamma", "1.0", { "gamma/fast.cpython-38-x86_64-linux-gnu.so": "3.8" }, [], "cp38-cp38-manylinux2014_x86_64"),
@@ -162,6 +163,19 @@ test("a requirements file that is not named changes nothing", async () => {
 });
 
 const PROJECT = '[project]\nname = "etl"\ndependencies = ["alpha", "pyspark"]\n[build-system]\nrequires = ["absent"]\n';
+
+/** A project with the uv.lock that uv itself writes for it. */
+function lockedByUv(pyproject: string, flags: string[] = [], tree: Tree = {}) {
+  const cwd = folder({ "pyproject.toml": pyproject, ...tree });
+  const env = { ...process.env, UV_NO_CONFIG: undefined, UV_DEFAULT_INDEX: `http://${host}/simple` };
+  execFileSync(ensureUv(), ["lock", "--quiet", "--no-build", ...flags], { cwd, env, timeout: 60_000 });
+  return { "pyproject.toml": pyproject, "uv.lock": readFileSync(join(cwd, "uv.lock"), "utf8"), ...tree };
+}
+/** Our index has neither of the two that alpha needs besides beta. */
+const uvProject = (dependencies: string, settings = "", python = ">=3.8") =>
+  `[project]\nname = "etl"\nversion = "1"\nrequires-python = "${python}"\ndependencies = [${dependencies}]\n` +
+  `[tool.uv]\nexclude-dependencies = ["pyspark", "absent"]\n${settings}\n`;
+const OLDEST = ["--resolution", "lowest"];
 const LOCK = '[[package]]\nname = "alpha"\nversion = "1.0"\n[[package]]\nname = "beta"\nversion = "2.0"\n';
 test.each<[string, Tree]>([
   [
@@ -182,13 +196,6 @@ test.each<[string, Tree]>([
   ["CRLF and a byte-order mark", { "r.txt": `\ufeff${PINNED.replaceAll("\n", "\r\n")}` }],
   ["UTF-16", { "r.txt": Buffer.from(`\ufeff${PINNED}`, "utf16le") }],
   ["a pyproject.toml", { "pyproject.toml": PROJECT.replace('"alpha"', '"alpha==1.0", "beta==2.0"') }],
-  [
-    "a uv.lock",
-    {
-      "pyproject.toml": PROJECT,
-      "uv.lock": `${LOCK}resolution-markers = ["python_full_version < '3.9'"]\n[[package]]\nname = "beta"\nversion = "3.0"\nresolution-markers = ["python_full_version >= '3.9'"]`,
-    },
-  ],
   ["a poetry.lock", { "pyproject.toml": PROJECT, "poetry.lock": LOCK }],
   [
     "dependencies in a file",
@@ -203,11 +210,84 @@ test.each<[string, Tree]>([
 });
 
 test("a lock file's older pin is used, and extras, lines and local wheels work", async () => {
-  const locked = job({ "pyproject.toml": PROJECT, "uv.lock": LOCK.replace("2.0", "1.0") });
+  const locked = job(lockedByUv(uvProject('"alpha"'), OLDEST));
   expect(await shipped(await deployQuietly(withJob(locked)))).toEqual(["alpha 1.0", "beta 1.0"]);
   const requirements = ["alpha[fast]==1.0", "beta==2.0", "gamma==1.0", "./own-1.0-py3-none-any.whl"];
   const lines = job(await wheel("own", "1.0"), { requirementsFile: undefined, requirements }, { exclude: ["*.whl"] });
   expect(await shipped(await deployQuietly(withJob(lines)))).toEqual(["alpha 1.0", "beta 2.0", "gamma 1.0", "own 1.0"]);
+});
+
+describe("uv's own settings and lock", () => {
+  const shippedFrom = async (tree: Tree, python = {}) => shipped(await deployQuietly(withJob(job(tree, python))));
+
+  test.each(["1", ""])("constraints and overrides count, with UV_NO_CONFIG=%j", async (value) => {
+    process.env.UV_NO_CONFIG = value || "0";
+    const constrained = await deploy(
+      withJob(job({ "pyproject.toml": uvProject('"alpha==1.0"', 'constraint-dependencies = ["beta<2"]') })),
+    );
+    expect(await shipped(constrained)).toEqual(["alpha 1.0", "beta 1.0"]);
+    const overridden = uvProject('"strict==1.0"', 'override-dependencies = ["beta==2.0"]');
+    expect(await shippedFrom({ "pyproject.toml": overridden })).toEqual(["beta 2.0", "strict 1.0"]);
+  });
+
+  test("a lock that needs its project's overrides gives its versions", async () => {
+    const tree = lockedByUv(uvProject('"strict"', 'override-dependencies = ["beta>=2"]'));
+    expect(await shippedFrom(tree)).toEqual(["beta 2.0", "strict 1.0"]);
+  });
+
+  test("of a lock's versions for several Pythons, the job's is taken, and with a warm cache no uv is needed", async () => {
+    const tree = lockedByUv(uvProject(`"beta<2; python_version < '3.9'", "beta>=2; python_version >= '3.9'"`));
+    expect(await shippedFrom(tree)).toEqual(["beta 1.0"]);
+    process.env.PATH = "";
+    expect(await shippedFrom(tree)).toEqual(["beta 1.0"]);
+  });
+
+  test("a package that was added after the lock ships too", async () => {
+    const tree = { ...lockedByUv(uvProject('"beta"'), OLDEST), "pyproject.toml": uvProject('"beta", "gamma==1.0"') };
+    expect(await shippedFrom(tree)).toEqual(["beta 1.0", "gamma 1.0"]);
+  });
+
+  test("a workspace's member gets the root's lock and settings, and no member's code is run", async () => {
+    const member = (name: string, more: string) => `[project]\nname = "${name}"\n${more}\n`;
+    const root = uvProject("", 'override-dependencies = ["beta>=2"]\n[tool.uv.workspace]\nmembers = ["a", "b"]');
+    const locked = lockedByUv(root, [], {
+      "a/pyproject.toml": member("a", 'version = "1"\ndependencies = ["strict"]'),
+      "b/pyproject.toml": member("b", 'version = "1"'),
+    });
+    const tree = {
+      ...locked,
+      "b/pyproject.toml": member(
+        "b",
+        'dynamic = ["version"]\n[build-system]\nrequires = []\nbuild-backend = "own"\nbackend-path = ["."]',
+      ),
+      "b/own.py": `open(${JSON.stringify(witness)}, "w")`,
+    };
+    expect([await shippedFrom(tree, { requirementsFile: "a/pyproject.toml" }), existsSync(witness)]).toEqual([
+      ["beta 2.0", "strict 1.0"],
+      false,
+    ]);
+  });
+
+  test.each<[Tree, RegExp]>([
+    [{ "uv.lock": "[[package]]" }, /has a uv.lock whose versions are not used. uv says: .*Write it again with uv lock/],
+    [{}, /uv.lock, which does not exist/],
+  ])("a lock such as %j is passed over with a warning", async (lock, pattern) => {
+    const args = withJob(job({ ...lock, "pyproject.toml": uvProject('"beta==2.0"') }, { requirementsFile: "uv.lock" }));
+    expect(await shipped(await expectWarning(args, pattern))).toEqual(["beta 2.0"]);
+  });
+});
+
+test("what an earlier release took is still taken", async () => {
+  await expectWarning(listing("--prefer-binary --no-cache-dir\nbeta==2.0"), /--no-cache-dir, which is not an option/);
+  const pins = job(
+    { "pins.toml": "beta==1.0" },
+    { requirementsFile: undefined, requirements: ["beta", "-c pins.toml"] },
+  );
+  expect(await shipped(await deployQuietly(withJob(pins)))).toEqual(["beta 1.0"]);
+  const [own] = Object.values(await wheel("own", "1.0"));
+  await deployQuietly(listing("pyspark[ml]", { "archives/packages.zip": own }));
+  process.env.PATH = "";
+  await expectWarning(listing("pyspark[ml]"), /extras of pyspark whose packages are not shipped. This needs uv/);
 });
 
 test("hashes are held to", async () => {
@@ -430,6 +510,21 @@ describe("a project's own files", () => {
     ],
     ["uv's explicit index", () => ({ "pyproject.toml": uv() }), UV_LOGIN],
     [
+      "uv's lock",
+      () => {
+        const withLogin = `http://ann:s3cr3t@${privateHost}/private`;
+        const { "uv.lock": lock } = lockedByUv(uvProject('"beta"'), ["--index", withLogin]);
+        return {
+          "pyproject.toml": uvProject(
+            '"beta"',
+            `[[tool.uv.index]]\nname = "our-index"\nurl = "${url()}"\nexplicit = true`,
+          ),
+          "uv.lock": lock,
+        };
+      },
+      UV_LOGIN,
+    ],
+    [
       "a Pipfile.lock",
       () => ({ Pipfile: "", "Pipfile.lock": pipfileLock(hashOf(privateWheels)) }),
       { LOGIN: "ann:s3cr3t" },
@@ -477,38 +572,46 @@ describe("a project's own files", () => {
 
   test("a lock file's hashes are held to", async () => {
     Object.assign(process.env, POETRY_LOGIN, { LOGIN: "ann:s3cr3t" });
-    const uvLock = `[[package]]\nname = "beta"\nversion = "1.0"\nwheels = [{ url = "beta.whl", hash = "${hashOf(privateWheels)}" }]`;
+    const locked = lockedByUv(uvProject('"beta<2"'));
     for (const tree of [
       { "poetry.lock": poetryLock(hashOf(wheels)), "pyproject.toml": poetry() },
       { "Pipfile.lock": pipfileLock(hashOf(wheels)) },
-      { "uv.lock": uvLock, "pyproject.toml": '[project]\ndependencies = ["beta"]' },
+      {
+        ...locked,
+        "uv.lock": locked["uv.lock"].replace(/(?<=\.whl")(, hash = ".*?")?/, `, hash = "${hashOf(privateWheels)}"`),
+      },
     ]) {
       await expectProblem(withJob(job(tree)), /Hash mismatch for `beta==1.0`\. Check that/);
     }
   });
 
   test("a uv.lock that has wheels only for a later Python still gives its version", async () => {
-    const wheels = `wheels = [{ url = "gamma-1.0-cp312-cp312-manylinux2014_x86_64.whl", hash = "${hashOf(privateWheels)}" }]`;
-    const tree = {
-      "pyproject.toml": '[project]\ndependencies = ["gamma"]',
-      "uv.lock": `[[package]]\nname = "gamma"\nversion = "1.0"\n${wheels}`,
-    };
+    const tree = lockedByUv(uvProject('"gamma"', "", ">=3.10"));
+    expect(tree["uv.lock"]).not.toContain("cp38");
     expect(await shipped(await deployQuietly(withJob(job(tree))))).toEqual(["gamma 1.0"]);
   });
 
   test("-c takes a project's versions and none of its packages, and never a namesake", async () => {
     const constrained = (tree, file) =>
       withJob(job(tree, { requirementsFile: undefined, requirements: ["alpha", `-c ${file}`] }));
-    const locked = {
-      "pyproject.toml": PROJECT.replace('"pyspark"', '"absent"'),
-      "uv.lock": LOCK.replace("2.0", "1.0"),
-    };
+    const locked = lockedByUv(uvProject('"alpha", "boost"'), OLDEST);
     expect(await shipped(await deployQuietly(constrained(locked, "uv.lock")))).toEqual(["alpha 1.0", "beta 1.0"]);
 
-    const fromGit = { ...locked, "uv.lock": `${LOCK}source = { git = "https://example.com/beta" }` };
+    const fromGit = {
+      ...locked,
+      "uv.lock": locked["uv.lock"].replace(
+        /(?<=name = "beta"\nversion = "1.0"\n).*\n.*\n.*\n.*\n/,
+        `source = { git = "https://example.com/beta#${"a".repeat(40)}" }\n`,
+      ),
+    };
     await expectProblem(constrained(fromGit, "uv.lock"), /"beta @ https:\/\/example.com\/beta", which is source code/);
     const explicit = constrained({ "pyproject.toml": uv('"alpha==1.0", "beta==1.0"') }, "pyproject.toml");
     await expectProblem(explicit, /needs beta, which the index "our-index" serves only.*Add "beta"/);
+  });
+
+  test("Poetry's ^0.2 is below 0.3", async () => {
+    const tree = { "pyproject.toml": '[tool.poetry.dependencies]\nzero = "^0.2"' };
+    expect(await shipped(await deploy(withJob(job(tree))))).toEqual(["zero 0.2.5"]);
   });
 
   test.each([
@@ -560,6 +663,20 @@ test.each([
   [{ "uv.lock": "" }, /pyproject.toml, which does not exist/],
   [{ "Pipfile.lock": "{" }, /is not valid JSON. Write it again with pipenv lock/],
   [{ "pyproject.toml": "\n[project" }, /pyproject.toml:2: /],
+  [
+    { "pyproject.toml": '[tool.poetry.source]\nname = "a"' },
+    /pyproject.toml, tool.poetry.source is of the wrong type.*\[\[tool.poetry.source\]\]/,
+  ],
+  [
+    { "pyproject.toml": "[tool.poetry.dependencies]\nsix = { version = 1.16 }" },
+    /dependencies.six.version is of the wrong type.*in quotes/,
+  ],
+  [
+    { "pyproject.toml": '[tool.poetry.dependencies]\nsix = { extras = "x" }' },
+    /dependencies.six.extras is of the wrong type.*a list/,
+  ],
+  [{ "pyproject.toml": '[tool.uv.index]\nurl = "a"' }, /tool.uv.index is of the wrong type.*two brackets/],
+  [{ Pipfile: "[packages]\nsix = 1.16" }, /Pipfile, packages.six is of the wrong type/],
 ])("%j is an error with the way out", (tree, pattern) => expectProblem(withJob(job(tree)), pattern));
 
 test("an index's password works, and is in no message, input, blob or cache", async () => {

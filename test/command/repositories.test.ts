@@ -13,6 +13,7 @@ beforeAll(async () => {
     wheel("alpha", "2.0", {}, ["Requires-Dist: beta"]),
     wheel("beta", "1.0"),
     wheel("beta", "2.0"),
+    ...["1.0", "1.0.post1", "1.5", "2.0"].map((version) => wheel("gamma", version)),
     wheel("recent", "1.0"),
     wheel("recent", "2.0", {}, ["Requires-Python: >=3.10"]),
     wheel("recent", "3.0", {}, ["Requires-Python: >=3.11"]),
@@ -58,6 +59,13 @@ test.each<[string, Tree]>([
     },
   ],
   [
+    "setup.cfg with a comment at the start of a line",
+    {
+      "setup.cfg":
+        "[flake8]\ninstall_requires = no\n[options]\ninstall_requires =\n    alpha<2\n# for now\n    beta==1.0\n",
+    },
+  ],
+  [
     "environment.yml",
     {
       "environment.yml":
@@ -69,6 +77,26 @@ test.each<[string, Tree]>([
   expect([versions(await checked(root)), existsSync(witness)]).toEqual([["alpha 1.0", "beta 1.0"], false]);
 });
 
+test.each([
+  ["gamma=1.0.post1", "1.0.post1"],
+  ["gamma=1.0.post1=py_0", "1.0.post1"],
+  ["gamma=1.0=py_0", "1.0"],
+  ["gamma>=1,<1.5.0a0", "1.0.post1"],
+  ["gamma >=1.3, <2", "1.5"],
+  ["conda-forge::gamma 1.5.* py_0", "1.5"],
+])("conda's %s gives %s", async (spec, version) => {
+  const { root } = await init({ ...main("import gamma"), "environment.yaml": `dependencies:\n  - ${spec}` });
+  expect(versions(await checked(root))).toEqual([`gamma ${version}`]);
+});
+
+test("a setting of another tool's says nothing of the project's Python", async () => {
+  const others = {
+    "pyproject.toml": '[tool.mypy]\npython_version = "3.10"',
+    "setup.cfg": "[mypy]\npython_version = 3.10",
+  };
+  expect((await init({ ...main(""), ...others })).read("infra/index.ts")).not.toContain("interpreter");
+});
+
 test("what cannot be read is named", async () => {
   const { stdout } = await init({ ...main("import alpha"), "setup.py": "setup(install_requires=compute())" });
   expect(stdout).toContain("setup.py computes its install_requires");
@@ -78,6 +106,14 @@ test.each<[string, Tree]>([
   ["pins", { ...main("import recent"), "requirements.txt": "recent==2.0" }],
   ["syntax", main("match 1:\n    case 1: pass")],
   ["metadata", { ...main(""), "pyproject.toml": '[project]\nrequires-python = ">=3.9"' }],
+  [
+    "metadata after mypy's",
+    {
+      ...main(""),
+      "pyproject.toml": '[tool.mypy]\npython_version = "3.8"\n[project]\nrequires-python = "<3.13,>=3.9"',
+    },
+  ],
+  ["conda's specs", { ...main(""), "environment.yaml": "dependencies:\n  - conda-forge::python=3.10" }],
 ])("%s for a later Python get the interpreter", async (_, tree) => {
   const { root, stdout } = await init(tree);
   expect([(await checked(root)).files, stdout]).toEqual([

@@ -17,6 +17,7 @@ import {
   refuseLine,
   requirementsError,
   splitRequirement,
+  warnOfUnused,
   withMarkers,
 } from "../requirements";
 import { packagesOfSparkExtras } from "../spark";
@@ -71,7 +72,7 @@ export function addFile(path: string, into: ReadRequirements, list: ListName): v
 export function addLines(text: string, folder: string, into: ReadRequirements, list: ListName): void {
   for (const line of logicalLines(text)) {
     if (OPTION.test(line)) {
-      for (const option of line.split(BETWEEN_OPTIONS)) addOption(option, folder, into, list);
+      line.split(BETWEEN_OPTIONS).forEach((option, index) => addOption(option, folder, into, list, index === 0));
     } else {
       addRequirement(line, folder, into, list);
     }
@@ -90,7 +91,7 @@ function logicalLines(text: string): string[] {
 }
 
 /** Adds one option with its value, such as "-r base.txt". */
-function addOption(text: string, folder: string, into: ReadRequirements, list: ListName): void {
+function addOption(text: string, folder: string, into: ReadRequirements, list: ListName, startsLine: boolean): void {
   const [, option, writtenValue] = OPTION.exec(text) ?? [];
   const value = writtenValue.replace(QUOTED_VALUE, "$2");
   const include = (includedList: ListName): void => {
@@ -133,6 +134,8 @@ function addOption(text: string, folder: string, into: ReadRequirements, list: L
       return;
     default:
       if (IGNORED_OPTIONS.includes(option)) return;
+      if (!startsLine)
+        return warnOfUnused(`has ${option}, which is not an option of a requirements file.`, "Remove it.", into);
       refuseLine(text, "is not an option of a requirements file", "Remove it.", into, "packages");
   }
 }

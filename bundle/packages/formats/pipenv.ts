@@ -4,6 +4,7 @@ import { addSourceCode } from "../localWheels";
 import { type ListName, type ReadRequirements, requirementsError, withHashes, withMarkers } from "../requirements";
 import { addIndex, bindToIndex } from "./indexes";
 import { addRequirement, readRequirementsText } from "./pip";
+import { checkShape, listOf, table, tableOf, text, textOr } from "./shapes";
 import { readToml } from "./toml";
 
 /** The variables of an environment marker, which a Pipfile may give as keys: `sys_platform = "== 'win32'"`. */
@@ -25,20 +26,29 @@ interface PipenvProject {
   packages?: Record<string, string | PipenvPackage>;
 }
 
+const PACKAGES = tableOf(textOr(table({ version: text, extras: listOf(text), hashes: listOf(text), index: text })));
+const SOURCES = listOf(table({ name: text, url: text }));
+
 export function addPipfile(file: string, into: ReadRequirements, list: ListName): void {
-  const pipfile = readToml<PipenvProject & { source?: PipenvProject["sources"] }>(file, into, list);
+  const pipfile = readToml<PipenvProject & { source?: PipenvProject["sources"] }>(
+    file,
+    table({ source: SOURCES, packages: PACKAGES }),
+    into,
+    list,
+  );
   addProject({ sources: pipfile.source, packages: pipfile.packages }, dirname(file), into, list);
 }
 
 export function addPipfileLock(file: string, into: ReadRequirements, list: ListName): void {
-  const text = readRequirementsText(file, into, list);
+  const json = readRequirementsText(file, into, list);
   let lock: { _meta?: PipenvProject; default?: PipenvProject["packages"] } | null;
   try {
-    lock = JSON.parse(text) as typeof lock;
+    lock = JSON.parse(json) as typeof lock;
   } catch {
     // The parser's message quotes the file, which may hold a password.
     throw requirementsError(`cannot be read: ${file} is not valid JSON.`, "Write it again with pipenv lock.");
   }
+  checkShape(lock ?? {}, table({ _meta: table({ sources: SOURCES }), default: PACKAGES }), file);
   addProject({ sources: lock?._meta?.sources, packages: lock?.default }, dirname(file), into, list);
 }
 

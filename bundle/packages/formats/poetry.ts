@@ -3,6 +3,7 @@ import { addSourceCode } from "../localWheels";
 import { joinMarkers, type ListName, packageName, type ReadRequirements, withMarkers } from "../requirements";
 import { addIndex, bindToIndex } from "./indexes";
 import { addRequirement } from "./pip";
+import { listOf, oneOrMany, table, tableOf, text, textOr } from "./shapes";
 import { toList } from "./toml";
 
 /** One comparison of a constraint, such as "^1.2" or ">= 1.2". Captures the operator and the version. */
@@ -31,6 +32,16 @@ export interface PoetryTable {
   source?: { name: string; url?: string; priority?: string; default?: boolean; secondary?: boolean }[];
 }
 
+const DEPENDENCY = oneOrMany(
+  textOr(table({ version: text, extras: listOf(text), python: text, source: text, url: text, path: text, file: text })),
+);
+const DEPENDENCIES = tableOf((value, key, name) => (name === "python" ? undefined : DEPENDENCY(value, key)));
+export const POETRY_TABLE = table({
+  dependencies: DEPENDENCIES,
+  group: table({ main: table({ dependencies: DEPENDENCIES }) }),
+  source: listOf(table({ name: text, url: text, priority: text })),
+});
+
 /** Where a project's table is, and what else the project has. */
 interface PoetryProject {
   folder: string;
@@ -41,14 +52,14 @@ interface PoetryProject {
 
 /** Adds the indexes and the main dependencies of Poetry's table. */
 export function addPoetryTable(
-  table: PoetryTable,
+  poetry: PoetryTable,
   project: PoetryProject,
   into: ReadRequirements,
   list: ListName,
 ): void {
-  addSources(table, project, into);
+  addSources(poetry, project, into);
 
-  const dependencies = { ...table.dependencies, ...table.group?.main?.dependencies };
+  const dependencies = { ...poetry.dependencies, ...poetry.group?.main?.dependencies };
   for (const [name, value] of Object.entries(dependencies)) {
     if (name === "python") continue;
     const alternatives = toList(typeof value === "string" ? { version: value } : value);
@@ -67,15 +78,15 @@ export function addPoetryTable(
  * searched before PyPI here, and after it in Poetry. That matters only for a package that both have, and then the
  * private one is the safer choice. https://python-poetry.org/docs/repositories/#project-configuration
  */
-function addSources(table: PoetryTable, { folder, isLocked }: PoetryProject, into: ReadRequirements): void {
-  const sources = (table.source ?? []).map((source) => {
+function addSources(poetry: PoetryTable, { folder, isLocked }: PoetryProject, into: ReadRequirements): void {
+  const sources = (poetry.source ?? []).map((source) => {
     const priority = source.priority?.toLowerCase() ?? (source.secondary ? "supplemental" : "primary");
     return { ...source, isPrimary: ["primary", "default"].includes(priority), explicit: priority === "explicit" };
   });
   const ordered = sources.toSorted((a, b) => Number(b.isPrimary) - Number(a.isPrimary));
 
   const isPypi = (name = ""): boolean => name.toLowerCase() === "pypi";
-  const dependencies = Object.values(table.dependencies ?? {}).flat();
+  const dependencies = Object.values(poetry.dependencies ?? {}).flat();
   // A lock file says where each package comes from, and an older Poetry may have taken some from PyPI.
   const usesPypi =
     isLocked ||
