@@ -24,11 +24,11 @@ jobs:
     timeout-minutes: 60
     environment: dev
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 22, cache: npm }
       # The jobs' Python packages, and the tool that builds them.
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: ~/.cache/spark-pipeline
           key: spark-pipeline-${{ hashFiles('**/requirements*.txt', '**/pins.txt', '**/pyproject.toml', '**/*.lock', '**/package-lock.json', '**/index.ts', '!**/node_modules/**') }}
@@ -52,11 +52,11 @@ jobs:
     timeout-minutes: 60
     environment: prod
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 22, cache: npm }
       # The jobs' Python packages, and the tool that builds them.
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: ~/.cache/spark-pipeline
           key: spark-pipeline-${{ hashFiles('**/requirements*.txt', '**/pins.txt', '**/pyproject.toml', '**/*.lock', '**/package-lock.json', '**/index.ts', '!**/node_modules/**') }}

@@ -31,11 +31,11 @@ jobs:
     env:
       STACK: ${{ vars.PULUMI_ORGANIZATION }}/${{ matrix.stack }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 22, cache: npm }
       # The jobs' Python packages, and the tool that builds them.
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: ~/.cache/spark-pipeline
           key: spark-pipeline-${{ hashFiles('**/requirements*.txt', '**/pins.txt', '**/pyproject.toml', '**/*.lock', '**/package-lock.json', '**/index.ts', '!**/node_modules/**') }}
@@ -55,7 +55,7 @@ jobs:
         run: pulumi preview --diff --color never --stack "$STACK" 2>&1 | tee "$RUNNER_TEMP/preview.txt"
       - name: Comment
         if: ${{ !cancelled() && steps.preview.outcome != 'skipped' }}
-        uses: actions/github-script@v7
+        uses: actions/github-script@v8
         env:
           OUTCOME: ${{ steps.preview.outcome }}
         with:

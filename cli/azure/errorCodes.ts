@@ -19,7 +19,7 @@ const HINTS: Record<string, string | undefined> = {
   2328:
     "The on-demand cluster could not be created. Check the core quota, the role, the version and the node sizes. " +
     "A new role can take 10 minutes to work, and the subscription needs: az provider register --namespace Microsoft.HDInsight. " +
-    "A new subscription may be refused the default zookeeperNodeSize, Standard_A2_v2: give another.",
+    "spark-pipeline doctor checks each of these.",
   2329: "The on-demand cluster could not be deleted, and may still cost money. Look in its resource group.",
   2340: "An on-demand cluster cannot be reached through a self-hosted integration runtime.",
   2341: "The cluster's address is not an https:// URL.",
@@ -44,8 +44,8 @@ const SECRET_HINTS: [RegExp, string][] = [
   [/SecretDisabled|disabled secret/i, "The secret is disabled. Enable it, or name another version."],
   [
     /ForbiddenByFirewall|ForbiddenByConnection/i,
-    "The vault's firewall refused the factory. Allow trusted Microsoft services. " +
-      "A self-hosted integrationRuntime is not one of them: allow its address, or give the vault a private endpoint.",
+    "The vault's firewall refused the factory. Allow the addresses of the service tag DataFactory for the factory's " +
+      "region; spark-pipeline doctor prints the commands. For a self-hosted integrationRuntime, allow its own address.",
   ],
   [
     /ForbiddenByPolicy|AccessDenied|secrets get permission/i,

@@ -1,7 +1,7 @@
 // Whether HDInsight would start the pipeline's on-demand cluster: its version, its sizes and the quota for its cores.
 // https://learn.microsoft.com/rest/api/hdinsight/locations
 import type { Usage } from "@azure/arm-hdinsight";
-import { HDINSIGHT } from "../../components/internal";
+import { HDINSIGHT, isQuotaFreeZookeeper } from "../../components/internal";
 import type { Document } from "../../offline/azure/rest";
 import { forDisplay, UNKNOWN } from "../../offline/azure/wire";
 import { fail, pass, type Result, runCheck, unknown, type Verdict } from "./results";
@@ -47,7 +47,9 @@ export function checkCluster(pipeline: StackPipeline, subscription: Subscription
   // Each check reports the failure of a request that it needs, and some checks end before they need one.
   void Promise.allSettled([offer.catalogue, offer.usages]);
 
-  const families = new Set(groups.filter(({ size }) => isKnown(size)).map(({ size }) => familyOf(size)));
+  const families = new Set(
+    groups.filter((group) => isKnown(group.size) && takesQuota(group)).map(({ size }) => familyOf(size)),
+  );
   return [
     runCheck("version", `HDInsight ${version}`, async () => checkVersion(version, await region, subscription)),
     ...groups.map((group) =>
@@ -97,9 +99,14 @@ async function checkQuota(quota: string, groups: NodeGroup[], offer: Offer): Pro
   const message = `the cluster needs ${needed} cores, and ${freeCores(usage)} of ${usage.limit} are free in ${region}`;
   if (needed <= freeCores(usage)) return pass(message);
 
-  const fixes = [`ask for a limit of ${used + needed} ${HOW_TO_RAISE}`];
+  const groupsOfFamily = groups.filter((group) => takesQuota(group) && familyOf(group.size) === quota);
+  const isClosed = groupsOfFamily.some(({ size }) => HDINSIGHT.restrictedSizes.test(size));
+  const fixes = [
+    isClosed
+      ? "choose a newer series, since Azure grants no more quota of this one"
+      : `ask for a limit of ${used + needed} ${HOW_TO_RAISE}`,
+  ];
   if (needed <= usage.limit) fixes.unshift("wait until a running cluster, perhaps this pipeline's own, has ended");
-  const groupsOfFamily = groups.filter(({ size }) => familyOf(size) === quota);
   const size = groupsOfFamily.length > 0 && sizeThatFits(groupsOfFamily, groups, catalogue, usages);
   if (size) {
     const names = groupsOfFamily.map(({ argument }) => `cluster.onDemand.${argument}`);
@@ -126,8 +133,12 @@ function sizeThatFits(
 }
 
 function coresNeeded(quota: string, groups: NodeGroup[], catalogue: SizeCatalogue): number {
-  const counted = groups.filter(({ size }) => quota === ALL_CORES || familyOf(size) === quota);
+  const counted = groups.filter(takesQuota).filter(({ size }) => quota === ALL_CORES || familyOf(size) === quota);
   return counted.reduce((sum, { size, count }) => sum + catalogue.coresOf(size) * count, 0);
+}
+
+function takesQuota({ role, size }: NodeGroup): boolean {
+  return role !== "ZookeeperRole" || !isQuotaFreeZookeeper(size);
 }
 
 function freeCores({ limit = 0, currentValue = 0 }: Usage): number {

@@ -11,14 +11,18 @@ import { SECOND } from "../../support/time";
 import { connectionTo, readState } from "../azure/connect";
 import type { Connection } from "../azure/remotePipeline";
 import { choosePipeline, type PipelineOptions, toEvaluateOptions } from "../options";
+import { checkAccount } from "./account";
 import { checkCluster } from "./cluster";
 import { checkDeployed } from "./deployed";
+import { checkFactoryRoles } from "./factoryRoles";
+import { checkIdentity, signIn } from "./identity";
 import { checkPolicies } from "./policy";
 import { checkRegistration } from "./registration";
 import { type Result, unknown, type Verdict } from "./results";
 import { checkRights } from "./rights";
 import { REGION_NOT_GIVEN, StackPipeline } from "./stack";
-import { signIn, Subscription } from "./subscription";
+import { Subscription } from "./subscription";
+import { checkVaults } from "./vaults";
 
 /** What Azure has not answered by then counts as not checked. */
 const TIME_LIMIT = 30 * SECOND;
@@ -95,15 +99,19 @@ async function examine(
 ): Promise<Report> {
   const { cloud, component } = pipeline;
   const subscriptionId = await pipeline.subscriptionId();
-  const { signedIn, callerId } = await signIn(connectionTo(cloud, overrides), cloud);
+  const { signedIn, caller } = await signIn(connectionTo(cloud, overrides), pipeline);
   const subscription = new Subscription(subscriptionId, signedIn, deadlineAfter(TIME_LIMIT, signal));
   const isDeployed = pipeline.deployed(component.pipeline) !== undefined;
 
   const checks = await Promise.all<Result | Result[]>([
     ...checkRegistration(pipeline, subscription),
     ...checkCluster(pipeline, subscription),
-    ...checkRights(pipeline, subscription, callerId),
+    Promise.resolve(checkIdentity(caller)),
+    ...checkRights(pipeline, subscription, caller),
     checkPolicies(pipeline, subscription),
+    ...checkAccount(pipeline, subscription),
+    ...checkVaults(pipeline, subscription),
+    ...checkFactoryRoles(pipeline, subscription),
     ...(isDeployed ? checkDeployed(pipeline, subscription) : []),
   ]);
   const results = checks.flat();

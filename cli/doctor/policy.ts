@@ -1,6 +1,6 @@
 // Asks Azure Policy what it would do with each resource, without creating any.
 // https://learn.microsoft.com/rest/api/policy/policy-restrictions
-import type { CheckRestrictionsResult, PolicyReference } from "@azure/arm-policyinsights";
+import type { PolicyReference } from "@azure/arm-policyinsights";
 import { HARDENED_ACCOUNT, HARDENED_FACTORY, parseResourceId } from "../../components/internal";
 import { TOKENS } from "../../offline/azure/answers";
 import { type ArmResource, armResource } from "../../offline/azure/arm";
@@ -12,26 +12,15 @@ import { isRecord, replaceDeep } from "../../support/records";
 import { MASK } from "../../support/secrets/mask";
 import { pluralize, quoteForShell } from "../../support/wording";
 import { nodeGroupsOf } from "./cluster";
+import { checkInheritedPolicies } from "./inheritedPolicies";
+import { type Objection, objectionsIn } from "./objections";
 import { fail, pass, type Result, runCheck, unknown, type Verdict } from "./results";
 import type { StackPipeline } from "./stack";
 import type { Subscription } from "./subscription";
 
 const HAS_REGION = [TOKENS.group, TOKENS.account, TOKENS.factory];
-/** The settings of an account that would stop the Spark activity, if a policy forced another value on them. */
-const NEEDED_VALUES: Record<string, string | undefined> = {
-  "microsoft.storage/storageaccounts/allowsharedkeyaccess": "true",
-  "microsoft.storage/storageaccounts/publicnetworkaccess": "enabled",
-  "microsoft.storage/storageaccounts/networkacls.defaultaction": "allow",
-};
 /** A storage account's connection string. A policy may look for the key in it, and would not find one in `[secret]`. */
 const MASKED_CONNECTION_STRING = `DefaultEndpointsProtocol=https;AccountName=${MASK};AccountKey=${MASK}`;
-
-/** A policy that would refuse a resource, or change it so that it cannot work. */
-interface Objection {
-  policy: PolicyReference;
-  /** The fields that it objects to. */
-  fields: string[];
-}
 
 /** Where a resource would be created. */
 interface Place {
@@ -57,7 +46,8 @@ export async function checkPolicies(pipeline: StackPipeline, subscription: Subsc
   const others = results.filter(({ status }) => status !== "pass");
   const passedCount = results.length - others.length;
   if (passedCount === 0) return others;
-  return [...others, { check: "policy", subject: "Policies", ...pass(`allow ${pluralize(passedCount, "resource")}`) }];
+  const allowed = `allow ${pluralize(passedCount, "resource")}`;
+  return [...others, await runCheck("policy", "Policies", () => checkInheritedPolicies(allowed, subscription))];
 }
 
 async function checkResource(
@@ -142,41 +132,13 @@ async function objectionsTo(
   place: Place,
   { policy }: Subscription,
 ): Promise<Objection[]> {
-  const fieldsOfType = Object.keys(NEEDED_VALUES).filter((field) => field.startsWith(`${content.type.toLowerCase()}/`));
-  const request = {
-    resourceDetails: { resourceContent: content, apiVersion, scope: place.parentId },
-    // Asking about these fields brings the policies that would change them into the answer.
-    pendingFields: fieldsOfType.length > 0 ? fieldsOfType.map((field) => ({ field })) : undefined,
-  };
+  // A field that is sent as pending is left out of the evaluation, so none is.
+  const request = { resourceDetails: { resourceContent: content, apiVersion, scope: place.parentId } };
   const { resourceGroupName } = parseResourceId(place.scope);
   const answer = resourceGroupName
     ? await policy.policyRestrictions.checkAtResourceGroupScope(resourceGroupName, request)
     : await policy.policyRestrictions.checkAtSubscriptionScope(request);
-  return [...denialsIn(answer), ...harmfulChangesIn(answer)];
-}
-
-/** Policies that only audit are not in the answer, unless the request asks for them. */
-function denialsIn({ contentEvaluationResult }: CheckRestrictionsResult): Objection[] {
-  return (contentEvaluationResult?.policyEvaluations ?? [])
-    .filter(({ evaluationResult }) => evaluationResult?.toLowerCase() === "noncompliant")
-    .filter(({ effectDetails }) => (effectDetails?.policyEffect ?? "deny").toLowerCase() === "deny")
-    .map(({ policyInfo = {}, evaluationDetails }) => {
-      const paths = (evaluationDetails?.evaluatedExpressions ?? []).flatMap(({ path }) => path ?? []);
-      return { policy: policyInfo, fields: [...new Set(paths)].filter((path) => path !== "type") };
-    });
-}
-
-/** A policy with the effect Modify lets the deploy pass, and the first run fail. */
-function harmfulChangesIn({ fieldRestrictions }: CheckRestrictionsResult): Objection[] {
-  return (fieldRestrictions ?? []).flatMap(({ field = "", restrictions }) => {
-    const neededValue = NEEDED_VALUES[field.toLowerCase()];
-    const harmful = (restrictions ?? []).filter(({ result, policyEffect = "", values, defaultValue }) => {
-      const forcedValues = (values ?? [defaultValue]).map((value) => String(value).toLowerCase());
-      const isChange = result === "Required" && policyEffect.toLowerCase() !== "deny";
-      return neededValue !== undefined && isChange && !forcedValues.includes(neededValue);
-    });
-    return harmful.map(({ policy = {} }) => ({ policy, fields: [field] }));
-  });
+  return objectionsIn(answer, content);
 }
 
 /** @param whenHardened The objections that would be left with `hardened`. */

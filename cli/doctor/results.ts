@@ -7,12 +7,17 @@ export type CheckName =
   | "version"
   | "node-size"
   | "quota"
+  | "identity"
   | "rights"
   | "policy"
+  | "account"
+  | "vault"
   | "deployment"
   | "deployed-version"
   | "factory-role"
   | "trigger";
+
+export const REDEPLOY = "Run: pulumi up --refresh";
 
 /** What a check found. "unknown" means that it could not be checked. */
 export interface Verdict {
@@ -43,10 +48,6 @@ export function unknown(reason: string, fix?: string): Verdict {
 /** Runs one check. If Azure does not answer it, the result says so, and the other checks go on. */
 export async function runCheck(check: CheckName, subject: string, judge: () => Promise<Verdict>): Promise<Result> {
   return { check, subject, ...(await judge().catch(verdictForError)) };
-}
-
-export function isNotFound(error: unknown): boolean {
-  return (error as RestError).statusCode === 404;
 }
 
 function verdictForError(error: unknown): Verdict {

@@ -1,24 +1,26 @@
 // Whether the caller may do all that a deploy does.
 // https://learn.microsoft.com/azure/role-based-access-control/role-definitions#actions
-import type { Permission, PermissionGetResult } from "@azure/arm-authorization";
-import { parseResourceId } from "../../components/internal";
+import type { Permission, RoleAssignment } from "@azure/arm-authorization";
+import { parseResourceId, ROLE_IDS } from "../../components/internal";
 import { TOKENS } from "../../offline/azure/answers";
 import { armTypeOf } from "../../offline/azure/arm";
 import type { RegisteredResource } from "../../offline/program/mockEngine";
 import { ifReadable } from "../../support/errors";
 import { quoteForShell } from "../../support/wording";
-import { createPipelineRequest } from "../azure/clients";
+import { isNotFound } from "../azure/clientErrors";
 import { allOf } from "../azure/remotePipeline";
-import { fail, isNotFound, pass, type Result, runCheck, type Verdict } from "./results";
+import type { Caller } from "./identity";
+import { fail, pass, type Result, runCheck, unknown, type Verdict } from "./results";
 import type { StackPipeline } from "./stack";
 import type { Subscription } from "./subscription";
 
 const ASSIGN_ROLES = "Microsoft.Authorization/roleAssignments/write";
 const LIST_KEYS = "Microsoft.Storage/storageAccounts/listKeys/action";
+const ROLES_THAT_ASSIGN = [ROLE_IDS.Owner, ROLE_IDS.AccessAdministrator, ROLE_IDS.RbacAdministrator];
 const PERMISSIONS_PATH = "providers/Microsoft.Authorization/permissions?api-version=2022-04-01";
 
 /** Each scope that the deploy writes in gets a line. */
-export function checkRights(pipeline: StackPipeline, subscription: Subscription, callerId?: string): Promise<Result>[] {
+export function checkRights(pipeline: StackPipeline, subscription: Subscription, caller: Caller): Promise<Result>[] {
   const scopeOf = ({ id }: RegisteredResource): string => pipeline.existingScope(id, subscription.id);
   const resourcesByScope = new Map<string | undefined, RegisteredResource[]>();
   for (const resource of pipeline.resources) {
@@ -29,7 +31,7 @@ export function checkRights(pipeline: StackPipeline, subscription: Subscription,
     runCheck("rights", `Your rights on ${scope ? describeScope(scope) : "a resource"}`, async () => {
       // For a scope that is not known, this throws the error that says why.
       const actions = [...new Set(resources.map(actionFor))];
-      return checkActions(actions, scopeOf(resources[0]), subscription, callerId);
+      return checkActions(actions, scopeOf(resources[0]), subscription, caller);
     }),
   );
 }
@@ -50,7 +52,7 @@ async function checkActions(
   actions: string[],
   scope: string,
   subscription: Subscription,
-  callerId?: string,
+  caller: Caller,
 ): Promise<Verdict> {
   let permissions: Permission[];
   try {
@@ -60,17 +62,63 @@ async function checkActions(
     return fail("it does not exist", `Create ${scope}, or correct its name in the program.`);
   }
   const missing = actions.filter((action) => !permissions.some((permission) => allows(permission, action)));
-  if (missing.length === 0) return pass("are enough for the deploy");
+  if (caller.doubt) {
+    const found = missing.length === 0 ? "are enough" : `lack ${missing.join(", ")}`;
+    return unknown(`those of ${caller.name} ${found}, but ${caller.doubt}.`);
+  }
+  if (missing.length === 0) {
+    const isLimited =
+      actions.includes(ASSIGN_ROLES) && (await mayAssignOnlySomeRoles(permissions, caller, scope, subscription));
+    const fix = "Ask an owner whether it lets you make a service principal a Contributor or a Key Vault Secrets User.";
+    return isLimited ? unknown("your right to assign roles has a condition.", fix) : pass("are enough for the deploy");
+  }
 
   const roleFor = (action: string): string =>
     action === ASSIGN_ROLES ? "Role Based Access Control Administrator" : "Contributor";
   const commands = [...new Set(missing.map(roleFor))].map((role) =>
-    assignRoleCommand(callerId ?? "YOUR_OBJECT_ID", role, scope),
+    assignRoleCommand(caller.objectId ?? "YOUR_OBJECT_ID", role, scope),
   );
   const otherWay = missing.includes(ASSIGN_ROLES)
     ? "\nOr set grantAccess: false, and have the factory's roles assigned."
     : "";
   return fail(`lack ${missing.join(", ")}`, `Ask an owner to run: ${commands.join(" && ")}${otherWay}`);
+}
+
+/**
+ * A condition may be on a role or on its assignment, and only Azure can evaluate it.
+ * https://learn.microsoft.com/azure/role-based-access-control/delegate-role-assignments-overview
+ */
+async function mayAssignOnlySomeRoles(
+  permissions: Permission[],
+  { objectId }: Caller,
+  scope: string,
+  subscription: Subscription,
+): Promise<boolean> {
+  const hasCondition = (holder: object): boolean =>
+    /roleAssignments\/write/i.test(String(Reflect.get(holder, "condition")));
+  if (permissions.filter((permission) => allows(permission, ASSIGN_ROLES)).every(hasCondition)) return true;
+  const assignments = objectId ? await rolesOf(objectId, scope, subscription) : [];
+  const isUnlimited = (assignment: RoleAssignment): boolean =>
+    !hasCondition(assignment) && ROLES_THAT_ASSIGN.includes(roleIdOf(assignment));
+  return assignments.some(hasCondition) && !assignments.some(isUnlimited);
+}
+
+/**
+ * An identity's roles on a scope and above it, with those that come through a group.
+ * https://learn.microsoft.com/azure/role-based-access-control/role-assignments-list-rest
+ */
+export function rolesOf(principalId: string, scope: string, home: Subscription): Promise<RoleAssignment[]> {
+  const { roleAssignments } = home.withId(parseResourceId(scope).subscriptionId).authorization;
+  return allOf(roleAssignments.listForScope(scope.slice(1), { filter: `atScope() and assignedTo('${principalId}')` }));
+}
+
+export function roleIdOf({ roleDefinitionId = "" }: RoleAssignment): string {
+  return parseResourceId(roleDefinitionId).name.toLowerCase();
+}
+
+/** Whether the caller may do something anywhere in a scope. */
+export async function isAllowed(action: string, scope: string, subscription: Subscription): Promise<boolean> {
+  return (await permissionsAt(scope, subscription)).some((permission) => allows(permission, action));
 }
 
 export function assignRoleCommand(assignee: string, role: string, scope: string): string {
@@ -87,28 +135,6 @@ function allows({ actions, notActions }: Permission, action: string): boolean {
   return (actions ?? []).some(matches) && !notActions?.some(matches);
 }
 
-function permissionsAt(scope: string, home: Subscription): Promise<Permission[]> {
-  const [, , subscriptionId, , group, , namespace, type, name] = scope.split("/");
-  const subscription = home.withId(subscriptionId);
-  const { permissions } = subscription.authorization;
-  if (name) return allOf(permissions.listForResource(group, namespace, "", type, name));
-  if (group) return allOf(permissions.listForResourceGroup(group));
-  return permissionsOnSubscription(subscription);
-}
-
-/** The client has no method for a whole subscription, where the same path serves. */
-async function permissionsOnSubscription({ id, authorization, connection }: Subscription): Promise<Permission[]> {
-  const permissions: Permission[] = [];
-  let url: string | undefined = `${connection.clientOptions?.endpoint}/subscriptions/${id}/${PERMISSIONS_PATH}`;
-  while (url) {
-    const { status, bodyAsText } = await authorization.sendRequest(createPipelineRequest({ url }));
-    const body = ifReadable(() => JSON.parse(bodyAsText ?? "") as PermissionGetResult & { error?: Error });
-    if (status !== 200 || !body) {
-      const message = body?.error?.message ?? `Azure answered with the status ${status}.`;
-      throw Object.assign(new Error(message), { name: "RestError", statusCode: status });
-    }
-    permissions.push(...(body.value ?? []));
-    url = body.nextLink;
-  }
-  return permissions;
+function permissionsAt(scope: string, subscription: Subscription): Promise<Permission[]> {
+  return subscription.list(`${scope}/${PERMISSIONS_PATH}`);
 }

@@ -17,7 +17,7 @@ import type { Subscription } from "./subscription";
 /** Under mocks, the region of whatever the program gives none. */
 export const REGION_NOT_GIVEN = "regionnotgiven";
 export const GIVE_UNKNOWN_VALUES = "Give encrypted config with --config, and another stack's outputs with --output.";
-const STORAGE_API_VERSION = "2024-01-01";
+export const STORAGE_API_VERSION = "2024-01-01";
 /** How many segments the id of a resource group has, and that of a resource in it. */
 const SEGMENTS = { group: 5, resource: 9 };
 
@@ -50,6 +50,19 @@ export class StackPipeline {
     return this.state.find((resource) => resource.urn === urn);
   }
 
+  /** The component's linked service for its cluster, in the stack's state. */
+  deployedClusterLink(): ExportedResource | undefined {
+    const link = this.resources.find(
+      ({ type, name }) => type === TOKENS.linkedService && name === `${this.component.resourceName}-cluster`,
+    );
+    return link && this.deployed(link);
+  }
+
+  /** Whether the factory reaches storage and vaults through a runtime in the user's own network. */
+  get hasOwnRuntime(): boolean {
+    return linkedServicesOf(forDisplay(this.resources)).some(({ properties }) => properties.connectVia !== undefined);
+  }
+
   /** The component's own outputs, as of the last deploy. */
   deployedOutputs(): Properties {
     return this.state.find(({ urn }) => urn === this.component.pipeline.parent)?.outputs ?? {};
@@ -62,10 +75,8 @@ export class StackPipeline {
     const configured = this.providerSetting("subscriptionId") ?? process.env.ARM_SUBSCRIPTION_ID;
     if (configured) return configured;
 
-    const az = which("az");
-    const args = ["account", "show", "--query", "id", "--output", "tsv"];
-    const current = az && (await outputOf(az, args, { timeout: MINUTE }).catch(() => undefined));
-    if (current) return current.trim();
+    const current = await azAccount("id");
+    if (current) return current;
     const fix = "Sign in with az login, or give --config azure-native:subscriptionId=ID.";
     throw new UserError(`The stack's subscription is not known. ${fix}`);
   }
@@ -124,11 +135,19 @@ export class StackPipeline {
   }
 
   /** A setting of the component's own azure-native provider, or else of the default one. */
-  private providerSetting(key: string): string | undefined {
+  providerSetting(key: string): string | undefined {
     const provider = this.program.resources.find(({ urn }) => this.component.pipeline.provider.startsWith(`${urn}::`));
     const value = provider ? reveal(provider.inputs[key]) : this.program.project.config[`azure-native:${key}`];
     return typeof value === "string" && value !== UNKNOWN ? value : undefined;
   }
+}
+
+/** One field of the account that az has selected, if it is signed in. */
+export async function azAccount(field: string): Promise<string | undefined> {
+  const az = which("az");
+  const args = ["account", "show", "--query", field, "--output", "tsv"];
+  const output = az && (await outputOf(az, args, { timeout: MINUTE }).catch(() => undefined));
+  return output?.trim();
 }
 
 /** Azure takes "West Europe" for "westeurope". */

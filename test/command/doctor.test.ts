@@ -1,17 +1,21 @@
+import { chmodSync } from "node:fs";
+import { join } from "node:path";
 import { doctor } from "../../dist/cli/doctor/command";
 import { Stack } from "../support/engine";
 import { folder } from "../support/files";
 import { broken, forbidden, notFound, onLoopback, type Reply, throttled } from "../support/loopback";
 import { idOf } from "../support/mocks";
 import { JOB, program, project } from "../support/project";
-import { billingSpecs, examine, paged, role, SUBSCRIPTION, usages } from "../support/subscription";
+import { ANN, billingSpecs, examine, paged, role, SUBSCRIPTION, tokenFor, usages } from "../support/subscription";
 
 const config = { "azure-native:subscriptionId": SUBSCRIPTION, "azure-native:location": "eastus2" };
 const sales = (args = "") => `new SparkPipeline("sales", { resourceGroupName, jobs, ${args} });`;
+const OWNER = "8e3af657-a8ff-443c-a75c-2fe8c4bcb635";
+const SUBNET = idOf("Network/virtualNetworks/net/subnets/spark");
 const VAULT = idOf("KeyVault/vaults/safe");
 const DEPLOYED = `jobs.etl.env = { A: vaultSecret("db"), B: pulumi.secret("s3cr3t") };
   ${sales(`secrets: { db: { vaultId: "${VAULT}", secretName: "db" } }, triggers: { nightly: { schedule: { cron: "0 2 * * *" } } },
-  cluster: { onDemand: { clusterPassword: { value: "S3cr3t!s3cr3t" } } }`)}`;
+  cluster: { onDemand: { subnetId: "${SUBNET}", clusterPassword: { value: "S3cr3t!s3cr3t" } } }`)}`;
 let stack: Stack;
 
 beforeAll(async () => {
@@ -37,9 +41,9 @@ test("before a deploy, each line passes in a subscription that has what is neede
   ok    headNodeSize Standard_E8ads_v5: is offered in eastus2
   ok    workerNodeSize Standard_E8ads_v5: is offered in eastus2
   ok    zookeeperNodeSize Standard_A2_v2: is offered in eastus2
-  ok    Quota of all cores: the cluster needs 38 cores, and 100 of 100 are free in eastus2
+  ok    Quota of all cores: the cluster needs 32 cores, and 100 of 100 are free in eastus2
   ok    Quota of standardEadsv5Family: the cluster needs 32 cores, and 40 of 40 are free in eastus2
-  ok    Quota of standardAv2Family: the cluster needs 6 cores, and 10 of 10 are free in eastus2
+  ok    Your identity: is ann@example.com, for doctor and for Pulumi
   ok    Your rights on the subscription: are enough for the deploy
   ok    Policies: allow 9 resources
 
@@ -98,12 +102,6 @@ describe("the cluster", () => {
       /is not offered for these nodes in eastus2/,
     ],
     [
-      "a family with no quota",
-      { usages: usages({ standardAv2Family: [0, 0] }) },
-      "zookeeperNodeSize",
-      /needs 6 cores, and 0 of 0.*ask for a limit of 6/,
-    ],
-    [
       "a family in use",
       { usages: usages({ StandardEadsV5Family: [32, 40] }) },
       "headNodeSize workerNodeSize",
@@ -115,6 +113,19 @@ describe("the cluster", () => {
     const [, size] = / to ("\w+")/.exec(failures[0]);
     const sizes = names.split(" ").map((name) => `${name}: ${size}`);
     expect((await before(sales(`cluster: { onDemand: { ${sizes} } }`), changes)).outcome).toBe(0);
+  });
+
+  test("ZooKeeper's default size needs no quota, and more of a closed series is never asked for", async () => {
+    const changes = { usages: usages({ standardAv2Family: [0, 0] }) };
+    expect((await before(sales(), changes)).outcome).toBe(0);
+    const failures = (
+      await before(sales(`cluster: { onDemand: { workerNodeSize: "Standard_A2_v2" } }`), changes)
+    ).lines("fail");
+    expect(failures).toEqual(
+      matching(
+        /Av2Family: the cluster needs 4 cores.*Set cluster.onDemand.workerNodeSize to .* no more quota of this one\.$/,
+      ),
+    );
   });
 
   test("a filter for other clusters excludes nothing", async () => {
@@ -133,7 +144,7 @@ describe("the cluster", () => {
     const { lines } = await before(sales(`cluster: { onDemand: { version: "6.0" } }`), {
       usages: usages({ cores: [0, 10] }),
     });
-    expect(lines("fail")).toEqual(matching(/6.0: is not offered.*one of: 5.1/, /all cores.*Ask for a limit of 38/));
+    expect(lines("fail")).toEqual(matching(/6.0: is not offered.*one of: 5.1/, /all cores.*Ask for a limit of 32/));
   });
 
   test.each([
@@ -170,6 +181,37 @@ describe("rights", () => {
       (await before(sales("cluster: { onDemand: { grantAccess: false } }"), { permissions: paged(contributor) }))
         .outcome,
     ).toBe(0);
+  });
+
+  test("are in doubt if the right to assign roles has a condition, on a role or on its assignment", async () => {
+    const condition = "!(ActionMatches{'Microsoft.Authorization/roleAssignments/write'}) OR (…)";
+    const assigning = { actions: ["Microsoft.Authorization/roleAssignments/write"] };
+    const doubts = async (changes) => (await before(sales(), changes)).lines("unknown");
+    const inDoubt = matching(/^Your rights.*has a condition/);
+    expect(await doubts({ permissions: paged(contributor, { ...assigning, condition }) })).toEqual(inDoubt);
+    expect(await doubts({ roleAssignments: paged(role(OWNER, condition)) })).toEqual(inDoubt);
+    expect(await doubts({ roleAssignments: paged(role(OWNER, condition), role(OWNER)) })).toEqual([]);
+  });
+
+  test.each([
+    [{ appid: "robot" }, {}, /signed in as robot, and Pulumi would use az login, which names nobody/],
+    [{ appid: "robot" }, { "azure-native:clientId": "other" }, /signed in as robot, and Pulumi would sign in as other/],
+    [{ appid: "robot" }, { "azure-native:clientId": "robot" }, undefined],
+    [ANN, { "azure-native:clientId": "other" }, /signed in as ann@example.com, and Pulumi would sign in as other/],
+  ])("of %j are Pulumi's only if, with %j, it signs in as the same", async (claims, settings, doubt) => {
+    const credential = { getToken: async () => ({ token: tokenFor(claims), expiresOnTimestamp: Date.now() + 1e6 }) };
+    const options = {
+      cwd: project({ ...JOB, "index.js": program(sales()) }),
+      stack: "new",
+      config: { ...config, ...settings },
+    };
+    const noAz = folder({ az: "#!/bin/sh\nexit 1" });
+    chmodSync(join(noAz, "az"), 0o755);
+    const path = process.env.PATH;
+    process.env.PATH = `${noAz}:${path}`;
+    const { lines } = await examine(options, {}, (connection) => ({ ...connection, credential }));
+    process.env.PATH = path;
+    expect(lines("unknown")).toEqual(doubt ? matching(doubt, /^Your rights.*those of \S+ are enough, but Pulumi/) : []);
   });
 
   test("are asked for where each thing is created, so rights on a group are enough", async () => {
@@ -250,8 +292,43 @@ describe("policies", () => {
     );
     const failures = async (args: string) => (await before(sales(args), { checkPolicyRestrictions })).lines("fail");
     expect(await failures("")).toEqual(matching(/NoKeys/, /the cluster: .*Subnet/));
-    const subnetId = idOf("Network/virtualNetworks/net/subnets/spark");
-    expect(await failures(`cluster: { onDemand: { subnetId: "${subnetId}" } }`)).toEqual(matching(/NoKeys/));
+    expect(await failures(`cluster: { onDemand: { subnetId: "${SUBNET}" } }`)).toEqual(matching(/NoKeys/));
+  });
+
+  test("one that a management group assigns is named, and nothing is called allowed", async () => {
+    const assignment = (id: string, properties = {}) => ({ id, name: id.split("/").at(-1), properties });
+    const harmless = [
+      assignment(`/subscriptions/${SUBSCRIPTION}/providers/Microsoft.Authorization/policyAssignments/Own`),
+      assignment(`${policyAssignmentId}Off`, { enforcementMode: "DoNotEnforce" }),
+      assignment(`${policyAssignmentId}Elsewhere`, { notScopes: [`/subscriptions/${SUBSCRIPTION}`] }),
+    ];
+    const inherited = await before(sales(), { policyAssignments: paged(...harmless, assignment(policyAssignmentId)) });
+    expect(inherited.lines("unknown")).toEqual(matching(/^Policies: .*of a management group: Guardrails\. /));
+    expect(inherited.lines("pass").filter((line) => line.startsWith("Policies"))).toEqual([]);
+    expect(inherited.requests.find(({ route }) => route === "policyAssignments").query.$filter).toBe("atScope()");
+    expect((await before(sales(), { policyAssignments: paged(...harmless) })).lines("unknown")).toEqual([]);
+  });
+
+  test("an empty list of them means nothing, to one who may not read it", async () => {
+    const permissions = paged({ actions: ["*"], notActions: ["Microsoft.Authorization/policyAssignments/*"] });
+    expect((await before(sales(), { permissions })).lines("unknown")).toEqual(matching(/^Policies: .*may not list/));
+  });
+
+  test.each([
+    ["location", "Required", ["West Europe"], 1],
+    ["location", "Required", ["westeurope", "East US 2"], 0],
+    ["location", "Deny", ["eastus2"], 1],
+    ["location", "Deny", ["westus"], 0],
+    ["tags.costCentre", "Required", undefined, 1],
+    ["Microsoft.Storage/storageAccounts/allowSharedKeyAccess", "Deny", ["true"], 1],
+  ])("a Deny on the field %s, with %s %j, gives the exit code %d", async (field, result, values, code) => {
+    const restrictions = [{ result, values, policyEffect: "Deny", policy: { policyAssignmentId } }];
+    const checkPolicyRestrictions = ({ body }) =>
+      body.resourceDetails.resourceContent.type.endsWith("storageAccounts")
+        ? [200, { fieldRestrictions: [{ field, restrictions }] }]
+        : undefined;
+    const { outcome, requests } = await before(sales(), { checkPolicyRestrictions });
+    expect([outcome, requests.filter(({ body }) => body.pendingFields)]).toEqual([code, []]);
   });
 
   test("one that would turn shared keys off fails, and one that changes something harmless does not", async () => {
@@ -286,22 +363,87 @@ test("after a deploy, it finds a lost version, a missing role and a stopped trig
       /role on db: is missing: it needs Key Vault Secrets User/,
       /is Stopped, and the program has it Started.*trigger start/,
     ),
-    matching(/-clusters: could not be checked: it is not Contributor/),
+    matching(/-clusters: could not be checked: it is not Contributor/, /on spark: .*it is not Network Contributor/),
   ]);
   expect((await after({ sales_nightlyTrigger: notFound })).lines("fail")).toEqual(
     matching(/is not in the factory \| Run: pulumi up --refresh/),
   );
 });
 
+test("after a deploy, it finds a subnet with no role, a role with a condition, and a start time that undoes the zone", async () => {
+  const recurrence = { startTime: "2026-03-01T01:00:00Z", timeZone: "Central Europe Standard Time" };
+  const secretsUser = role("4633458b-17de-408a-b874-0445c86b69e6", "@Request[…]");
+  const { lines } = await after({
+    sales_nightlyTrigger: [200, { properties: { runtimeState: "Started", typeProperties: { recurrence } } }],
+    roleAssignments: (request) =>
+      request.path.includes("/subnets/")
+        ? paged()(request)
+        : request.path.includes("/secrets/")
+          ? paged(secretsUser)(request)
+          : undefined,
+  });
+  expect([lines("fail"), lines("unknown")]).toEqual([
+    matching(
+      /role on spark: is missing: it needs Network Contributor \| Run: az role assignment create .*\/subnets\/spark$/,
+      /whose Z makes it fire in UTC.*pulumi up --replace 'urn:/,
+    ),
+    matching(/role on db: .*under a condition/),
+  ]);
+  const inUtc = { runtimeState: "Started", typeProperties: { recurrence: { ...recurrence, timeZone: "UTC" } } };
+  expect((await after({ sales_nightlyTrigger: [200, { properties: inUtc }] })).outcome).toBe(0);
+});
+
+test.each([
+  [{ allowSharedKeyAccess: false }, /has shared keys off.*--allow-shared-key-access true/],
+  [{ publicNetworkAccess: "Disabled" }, /has a firewall or no public access/],
+  [{ networkAcls: { defaultAction: "Deny" } }, /has a firewall or no public access/],
+])("an account that a policy has changed to %j fails", async (properties, pattern) => {
+  expect((await after({ account: [200, { properties }] })).lines("fail")).toEqual(matching(pattern));
+});
+
+describe("a vault", () => {
+  const reading = (more = "") =>
+    `jobs.etl.env = { A: vaultSecret("db") }; ${sales(`secrets: { db: { vaultId: "${VAULT}", secretName: "db", ${more} } }`)}`;
+
+  test.each([
+    [{ networkAcls: { defaultAction: "Deny", bypass: "None" } }, "fail", /keeps Data Factory out/],
+    [{ networkAcls: { defaultAction: "Deny", bypass: "AzureServices" } }, "unknown", /only trusted services/],
+    [
+      { networkAcls: { defaultAction: "Deny", ipRules: [{ value: "192.0.2.0/24" }] } },
+      "unknown",
+      /allows some addresses/,
+    ],
+  ])("with %j gives %s, and the way to allow the region's ranges", async (properties, status, pattern) => {
+    const { lines, requests } = await before(reading(), { safe: [200, { properties }] });
+    expect([lines(status), lines(status)]).toEqual([
+      matching(pattern),
+      matching(/list-service-tags --location eastus2 .*DataFactory/),
+    ]);
+    expect(requests.find(({ route }) => route === "safe").query["api-version"]).toBe("2026-02-01");
+  });
+
+  test("on which no role is assigned is looked for by its name", async () => {
+    const found = await before(reading("grantAccess: false"), { resources: paged({ id: VAULT }) });
+    expect(found.lines("pass")).toContain("The vault safe: has no firewall | ");
+    expect((await before(reading("grantAccess: false"), { resources: paged() })).lines("unknown")).toEqual(
+      matching(/not in this subscription/),
+    );
+  });
+});
+
 describe("when Azure's answers are", () => {
   test.each<[string, Reply, RegExp]>([
     ["forbidden", forbidden, /Not for you \| The role Reader/],
+    ["a web page", [200, "<html></html>", { "content-type": "text/html" }], /is a web page/],
     ["dropped", "hang up", /\| Try again/],
     ["errors", broken, /Oops \| Try again/],
     ["throttled for an hour", [429, {}, { "retry-after": "3600" }], /did not answer in time/],
-  ])("%s, every line says that it could not be checked", async (_, reply, pattern) => {
+  ])("%s, every line from them says that it could not be checked", async (_, reply, pattern) => {
     const { outcome, report, lines } = await after({ "*": reply });
-    expect([outcome, lines("unknown")]).toEqual([0, report.results.map(() => expect.stringMatching(pattern))]);
+    expect([outcome, lines("unknown")]).toEqual([
+      0,
+      report.results.filter(({ check }) => check !== "identity").map(() => expect.stringMatching(pattern)),
+    ]);
   });
 
   test("throttled once, every line passes", async () => {
@@ -320,7 +462,7 @@ describe("when Azure's answers are", () => {
       capabilities: empty,
       "Microsoft.HDInsight": empty,
     });
-    expect([lines("fail"), lines("unknown").length]).toEqual([[], 8]);
+    expect([lines("fail"), lines("unknown").length]).toEqual([[], 7]);
   });
 });
 

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { ROOT } from "../../sandbox/root";
@@ -10,6 +10,23 @@ const WORKFLOWS = join(ROOT, ".github/workflows");
 test("actionlint accepts the workflows, and would refuse a wrong one", async () => {
   expect(await lintWorkflows(WORKFLOWS)).toEqual([]);
   expect(await lintWorkflows(folder({ "a.yml": "on: push\njobs:\n  a:\n    run-on: x\n" }))).not.toEqual([]);
+});
+
+test("each action is of a version that runs on Node 24, since GitHub's runners have dropped Node 20", () => {
+  const firstOnNode24 = {
+    "actions/checkout": 5,
+    "actions/setup-node": 5,
+    "actions/cache": 5,
+    "actions/setup-java": 5,
+    "actions/setup-python": 6,
+    "actions/github-script": 8,
+    "pulumi/actions": 7,
+    "pulumi/auth-actions": 2,
+  };
+  const texts = readdirSync(WORKFLOWS).map((name) => readFileSync(join(WORKFLOWS, name), "utf8"));
+  const uses = [...texts.join().matchAll(/uses: (\S+)@v(\d+)/g)];
+  expect(new Set(uses.map(([, name]) => name))).toEqual(new Set(Object.keys(firstOnNode24)));
+  expect(uses.filter(([, name, major]) => Number(major) < firstOnNode24[name])).toEqual([]);
 });
 
 test("a failed preview is explained in one comment, which later runs update", async () => {

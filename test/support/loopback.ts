@@ -29,7 +29,9 @@ export async function onLoopback(
     requests.push(request);
     const reply = answer(request, () => controller.abort());
     if (reply === "hang up") return void incoming.socket.destroy();
-    response.writeHead(reply[0], { "content-type": "application/json", ...reply[2] }).end(JSON.stringify(reply[1]));
+    response
+      .writeHead(reply[0], { "content-type": "application/json", ...reply[2] })
+      .end(typeof reply[1] === "string" ? reply[1] : JSON.stringify(reply[1]));
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
 

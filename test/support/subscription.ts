@@ -3,7 +3,9 @@ import { doctor } from "../../dist/cli/doctor/command";
 import { onLoopback, type Reply } from "./loopback";
 
 export const SUBSCRIPTION = "11111111-2222-4333-8444-555555555555";
-const TOKEN = `x.${Buffer.from(JSON.stringify({ oid: "my-id" })).toString("base64url")}.x`;
+/** As `az login` gets it. */
+export const ANN = { oid: "my-id", upn: "ann@example.com", appid: "04b07795-8ddb-461a-bbee-02f9e1bf7b46" };
+export const tokenFor = (claims: object) => `x.${Buffer.from(JSON.stringify(claims)).toString("base64url")}.x`;
 const SIZES = {
   standard_e8ads_v5: 8,
   standard_a2_v2: 2,
@@ -34,8 +36,8 @@ export const billingSpecs = (...vmSizeFilters: object[]): Reply => [
     vmSizeProperties: Object.entries(SIZES).map(([name, cores]) => ({ name, cores })),
   },
 ];
-export const role = (id: string) => ({
-  properties: { roleDefinitionId: `/providers/Microsoft.Authorization/roleDefinitions/${id}` },
+export const role = (id: string, condition?: string) => ({
+  properties: { roleDefinitionId: `/providers/Microsoft.Authorization/roleDefinitions/${id}`, condition },
 });
 
 /** A list with an empty page, and then one item on each. */
@@ -53,7 +55,7 @@ export const paged =
   };
 
 const registered: Reply = [200, { registrationState: "Registered" }];
-/** By the last part of a path. */
+/** By the last part of a path, or "account" for any storage account. */
 const HEALTHY = {
   "Microsoft.DataFactory": registered,
   "Microsoft.HDInsight": registered,
@@ -67,7 +69,9 @@ const HEALTHY = {
   sales_cluster: [200, { properties: { type: "HDInsightOnDemand", typeProperties: { version: "5.1" } } }],
   sales_nightlyTrigger: [200, { properties: { type: "ScheduleTrigger", runtimeState: "Started" } }],
   platform: [200, { location: "northeurope" }],
-  lake: [200, { location: "UK South" }],
+  policyAssignments: paged(),
+  safe: [200, { properties: {} }],
+  account: [200, { location: "UK South", properties: { allowSharedKeyAccess: true } }],
 };
 
 /** Runs `doctor --json`. Each of `changes` is a reply, or a function that gives one. `*` is for every route. */
@@ -76,12 +80,13 @@ export async function examine(options: object, changes = {}, wrap = (connection)
     (connection, signal) => doctor({ json: true, ...options }, wrap(connection), signal),
     (request) => {
       const replyOf = (route) => (typeof route === "function" ? route(request) : route);
+      const route = /storageAccounts\/\w+$/.test(request.path) ? "account" : request.route;
       return (
-        replyOf(changes["*"] ?? changes[request.route]) ??
-        replyOf(HEALTHY[request.route]) ?? [400, { error: { message: `No route for ${request.path}` } }]
+        replyOf(changes["*"] ?? changes[route]) ??
+        replyOf(HEALTHY[route]) ?? [400, { error: { message: `No route for ${request.path}` } }]
       );
     },
-    TOKEN,
+    tokenFor(ANN),
   );
   const [report] = output.startsWith("{") ? JSON.parse(output).pipelines : [];
   const lines = (status: string) =>
