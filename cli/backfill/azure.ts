@@ -1,25 +1,26 @@
 // A back-fill on Azure. A request for a run has no idempotency key, so one that gets no answer is looked for in the
 // history before it is sent again.
+import { join } from "node:path";
 import type * as adf from "@azure/arm-datafactory";
 import type { Document } from "../../offline/azure/rest";
 import { loadProject } from "../../offline/program/project";
 import { ifReadable } from "../../support/errors";
-import { DAY, MINUTE } from "../../support/time";
-import { firstLine } from "../azure/clientErrors";
+import { DAY, pause } from "../../support/time";
+import { firstLine, isNotFound } from "../azure/clientErrors";
 import { connect } from "../azure/connect";
 import { errorOf, hasFailed } from "../azure/errorCodes";
 import { HISTORY_DAYS } from "../azure/history";
-import { allOf, type Connection, pause, type RemotePipeline, UnconfirmedStartError } from "../azure/remotePipeline";
+import { allOf, type Connection, type RemotePipeline, UnconfirmedStartError } from "../azure/remotePipeline";
 import { FINAL_STATUSES, pollRun, sanitizerFor } from "../run/follow";
+import { ensureWorkFolder, workFolderOf } from "../workFolder";
 import type { BackfillOptions } from "./options";
 import { type Start, StartLog } from "./startLog";
-import type { PastRun, RunResult, Slot, Target } from "./target";
+import { CLOCK_ERROR, type PastRun, type RunResult, type Slot, type Target } from "./target";
+import { recordsName } from "./turns";
 
 /** For how many poll intervals, five minutes in all, a run that has started may be missing from the history. */
 const HISTORY_LAG_IN_POLLS = 20;
 const MAX_UNCONFIRMED_STARTS = 3;
-/** How far this machine's clock may be from Azure's. */
-const CLOCK_ERROR = 10 * MINUTE;
 const NOT_STARTED = "NotStarted";
 
 export async function azureTarget(options: BackfillOptions, connection: Partial<Connection>): Promise<Target> {
@@ -28,20 +29,25 @@ export async function azureTarget(options: BackfillOptions, connection: Partial<
   // `--id` also works outside a project.
   const { cwd = ".", stack } = options;
   const projectRoot = ifReadable(() => loadProject(cwd, stack, {}).root) ?? cwd;
-  const runs = new AzureRuns(pipeline, new StartLog(projectRoot, pipeline.id));
+  const folder = options.dryRun ? workFolderOf(projectRoot) : ensureWorkFolder(projectRoot);
+  const name = recordsName(pipeline.id);
+  // The log is read only when it is this back-fill's turn.
+  let runs: AzureRuns | undefined;
+  const azureRuns = (): AzureRuns => (runs ??= new AzureRuns(pipeline, new StartLog(join(folder, `${name}.jsonl`))));
   return {
     pipelineName: pipeline.name,
     place: "on Azure",
     parameters,
     triggers: triggers.flatMap((trigger) => timeTrigger(trigger, pipeline.name) ?? []),
-    pastRuns: () => runs.past(),
-    withRuns: (work) => work((slot, stop) => runs.complete(slot, stop)),
+    records: { folder, name },
+    pastRuns: () => azureRuns().past(),
+    withRuns: (work) => work((slot, stop) => azureRuns().complete(slot, stop)),
   };
 }
 
 /** A trigger in REST form, if it starts this pipeline and is a tumbling window or a schedule such as the library writes. */
 function timeTrigger({ name = "", properties }: adf.TriggerResource, pipelineName: string): Document | undefined {
-  const { type, recurrence, pipelines = [] } = properties as adf.ScheduleTrigger;
+  const { type, runtimeState, recurrence, pipelines = [] } = properties as adf.ScheduleTrigger;
   const { pipeline, frequency, interval, startTime, endTime, ...others } = properties as adf.TumblingWindowTrigger;
   const reference = [pipeline, ...pipelines].find(
     (candidate) => candidate?.pipelineReference?.referenceName.toLowerCase() === pipelineName.toLowerCase(),
@@ -52,7 +58,9 @@ function timeTrigger({ name = "", properties }: adf.TriggerResource, pipelineNam
     ? { recurrence }
     : { frequency, interval, startTime, endTime, delay: others.delay as unknown };
   // The client has turned the times into dates, and JSON turns them back.
-  return JSON.parse(JSON.stringify({ name, properties: { type, pipeline: reference, typeProperties } })) as Document;
+  return JSON.parse(
+    JSON.stringify({ name, properties: { type, runtimeState, pipeline: reference, typeProperties } }),
+  ) as Document;
 }
 
 function isCronLike({ frequency, interval, schedule }: adf.ScheduleTriggerRecurrence = {}): boolean {
@@ -74,17 +82,41 @@ class AzureRuns {
     const history = await allOf(this.pipeline.runs(new Date(oldestKept)));
     // A run can arrive twice, because one that starts while we read pushes the others on to the next page.
     const historyById = new Map(history.map((run) => [run.runId, run]));
-    const fromHistory = [...historyById.values()].flatMap(({ runId, runStart, parameters = {}, status, isLatest }) => {
-      const started = runStart?.getTime() ?? Date.now();
-      // A run that has been run again is spoken for by its rerun.
-      return isLatest === false ? [] : toPastRun({ id: runId, started, values: parameters, status });
-    });
+    // A run that has been run again is spoken for by its rerun.
+    const fromHistory = [...historyById.values()].map(
+      ({ runId, runStart, parameters = {}, status, isLatest, invokedBy }) => ({
+        id: runId,
+        started: runStart?.getTime() ?? Date.now(),
+        values: parameters,
+        state: isLatest === false ? ("failed" as const) : stateOf(status),
+        trigger: invokedBy?.name,
+      }),
+    );
     const onlyInLog = this.log.starts.filter(({ id, status, started }) => {
       return !historyById.has(id) && (status !== undefined || started > oldestKept);
     });
     for (const { id } of this.log.starts) this.knownRunIds.add(id);
     // A run in the history comes before an unconfirmed request for it, and so is the one that its slot takes.
-    return [...fromHistory, ...onlyInLog.flatMap(toPastRun)];
+    return [...fromHistory, ...(await this.toPastRuns(onlyInLog))];
+  }
+
+  /** A factory that was deleted and created again has the same id, so the log may have runs of the old one. */
+  private async toPastRuns(starts: Start[]): Promise<PastRun[]> {
+    const created = starts.length > 0 ? await this.pipeline.factoryCreateTime() : undefined;
+    const runs: PastRun[] = [];
+    for (const { id, started, values, status } of starts) {
+      const state = stateOf(status);
+      const isOfOldFactory = started < Number(created) || (state === "in progress" && (await this.isGone(id)));
+      const doubt =
+        "The log of back-fills has runs of those times that this factory never had: it was deleted and created again. " +
+        `If their results are gone too, delete ${this.log.file}. If not, give other days.`;
+      runs.push({ id, started, values, state, doubt: isOfOldFactory ? doubt : undefined });
+    }
+    return runs;
+  }
+
+  private async isGone(runId: string | undefined): Promise<boolean> {
+    return runId !== undefined && this.pipeline.getRun(runId).then(() => false, isNotFound);
   }
 
   async complete(slot: Slot, stop: AbortSignal): Promise<RunResult | undefined> {
@@ -162,8 +194,8 @@ class AzureRuns {
   }
 }
 
-/** A run that failed, was cancelled or never started gives nothing: its time needs a new one. */
-function toPastRun({ id, started, values, status = "Queued" }: Omit<Start, "key">): PastRun[] {
-  if (status === "Succeeded") return [{ id, started, values, state: "succeeded" }];
-  return [...FINAL_STATUSES, NOT_STARTED].includes(status) ? [] : [{ id, started, values, state: "in progress" }];
+/** A run that was cancelled, or never started, counts as failed: its time needs a new one. */
+function stateOf(status = "Queued"): PastRun["state"] {
+  if (status === "Succeeded") return "succeeded";
+  return [...FINAL_STATUSES, NOT_STARTED].includes(status) ? "failed" : "in progress";
 }

@@ -4,7 +4,6 @@ import { paintStatus } from "../../offline/runs/progress";
 import { UserError } from "../../support/errors";
 import { lazyRequire } from "../../support/lazy";
 import { abortOnInterrupt } from "../../support/processes";
-import { maskCredentials } from "../../support/secrets/mask";
 import { stripControlCodes } from "../../support/terminal";
 import { pluralize } from "../../support/wording";
 import type { Connection } from "../azure/remotePipeline";
@@ -12,6 +11,7 @@ import { confirm } from "../prompt";
 import type { BackfillOptions } from "./options";
 import { type BackfillPlan, planBackfill } from "./plan";
 import type { CompleteSlot, RunResult, Slot, Target } from "./target";
+import { inTurn } from "./turns";
 
 /** After this many failures in a row, the rest would likely fail too, and each run costs money. */
 const MOST_FAILURES_IN_A_ROW = 3;
@@ -31,6 +31,11 @@ export async function backfill(
     ? await onThisMachine().localTarget(options, signal)
     : await onAzure().azureTarget(options, connection);
   if (!target) return 1;
+  const work = (): Promise<number> => planAndRun(target, options, signal);
+  return options.dryRun ? work() : inTurn(target, signal, work);
+}
+
+async function planAndRun(target: Target, options: BackfillOptions, signal: AbortSignal): Promise<number> {
   const plan = await planBackfill(target, options);
   showPlan(target, plan, options.dryRun === true);
 
@@ -48,7 +53,7 @@ export async function backfill(
 function showPlan(target: Target, { trigger, slots, notices }: BackfillPlan, listsSlots: boolean): void {
   const stateOf = (slot: Slot): string => slot.earlierRun?.state ?? "to start";
   for (const slot of listsSlots ? slots : []) console.log(`${describeSlot(slot)}: ${stateOf(slot)}`);
-  for (const notice of notices) console.error(notice);
+  for (const notice of notices) console.error(stripControlCodes(notice));
 
   const counts = ["to start", "in progress", "succeeded"].map(
     (state) => `${slots.filter((slot) => stateOf(slot) === state).length} ${state}`,
@@ -57,9 +62,9 @@ function showPlan(target: Target, { trigger, slots, notices }: BackfillPlan, lis
   console.log(`Back-fill of ${target.pipelineName} ${target.place}: ${times}. Runs: ${counts.join(", ")}.`);
 }
 
-function describeSlot({ time, identity }: Slot): string {
-  const values = Object.entries(identity).map(([name, value]) => `${name}=${maskCredentials(value)}`);
-  return stripControlCodes([time, ...values].join(" "));
+function describeSlot({ time, identity, values }: Slot): string {
+  const givenValues = Object.entries(identity).filter(([name]) => Object.hasOwn(values, name));
+  return stripControlCodes([time, ...givenValues.map(([name, value]) => `${name}=${value}`)].join(" "));
 }
 
 /** Completes the slots in order, several at a time, until they are done or something stops the back-fill. */

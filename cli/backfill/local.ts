@@ -3,8 +3,10 @@ import { restTriggers } from "../../offline/azure/rest";
 import { reveal } from "../../offline/azure/wire";
 import { type Journal, readJournals } from "../run/journal";
 import { loadProgram, LocalPipeline, runsFolderOf } from "../run/localPipeline";
+import { ensureWorkFolder } from "../workFolder";
 import type { BackfillOptions } from "./options";
 import type { PastRun, Target } from "./target";
+import { recordsName } from "./turns";
 
 /** Gives `undefined` if the program has errors, which it shows. */
 export async function localTarget(options: BackfillOptions, signal: AbortSignal): Promise<Target | undefined> {
@@ -17,13 +19,22 @@ export async function localTarget(options: BackfillOptions, signal: AbortSignal)
     const isOfThisPipeline = stack === program.project.stack && name === component.name;
     return isOfThisPipeline && flags.data === dataFolder && !flags.job && status === "Succeeded";
   };
+  // No trigger starts a run on this machine, so here none has a state.
+  const triggers = restTriggers(reveal(component.children)).filter(
+    ({ properties }) => properties.type !== "BlobEventsTrigger",
+  );
   return {
     pipelineName: document.name,
     place: "on this machine",
     parameters: document.properties.parameters,
-    triggers: restTriggers(reveal(component.children)).filter(
-      ({ properties }) => properties.type !== "BlobEventsTrigger",
-    ),
+    triggers: triggers.map((trigger) => ({
+      ...trigger,
+      properties: { ...trigger.properties, runtimeState: undefined },
+    })),
+    records: {
+      folder: ensureWorkFolder(program.project.root),
+      name: recordsName(`${program.project.stack}/${component.name}`),
+    },
     pastRuns: () => Promise.resolve(readJournals(runsFolderOf(program)).filter(counts).map(toPastRun)),
     withRuns: (work) =>
       pipeline.withRuns((start) =>

@@ -1,27 +1,21 @@
 // Works out which runs a back-fill needs, and which of them exist already.
-import { convertToType, expressions, ianaZone, parseParameterType, slug } from "../../components/internal";
+import { ianaZone, slug } from "../../components/internal";
 import type { Document } from "../../offline/azure/rest";
 import { firingTimes, recurrenceOf } from "../../offline/azure/schedule";
-import { clockIn, parametersAt, parametersOf, zoneOf } from "../../offline/azure/triggerRuns";
+import { clockIn, parametersOf, zoneOf } from "../../offline/azure/triggerRuns";
 import { parseParameters } from "../../offline/runs/parameters";
 import { UserError } from "../../support/errors";
-import { mapValues, stringsIn } from "../../support/records";
-import { isSecretName } from "../../support/secrets/names";
-import { DAY, fromWallClock, MINUTE, parseDuration } from "../../support/time";
-import { quote, suggestChoice } from "../../support/wording";
+import { stringsIn } from "../../support/records";
+import { DAY, fromWallClock, parseDuration } from "../../support/time";
+import { pluralize, quote, suggestChoice } from "../../support/wording";
+import { Identity, triggerValuesAt } from "./identity";
 import type { BackfillOptions } from "./options";
+import { timesAheadOfTrigger } from "./ownRuns";
 import type { PastRun, Slot, Target, Values } from "./target";
 
 const MOST_RUNS = 10_000;
 /** Captures the key in `triggers`, as the library spells it in a trigger's name: `sales_nightlyTrigger`. */
 const KEY_IN_NAME = /_([^_]+)Trigger$/;
-/** The functions that give another value at each call. */
-const CHANGING_FUNCTION = /^(utcNow|guid|rand|getPastTime|getFutureTime)$/i;
-const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:[\d.]+Z$/;
-/** The history may have a time in .NET's form. https://github.com/MicrosoftDocs/azure-docs/issues/12477 */
-const US_TIME = /^\d\d?\/\d\d?\/\d{4} \d\d?:\d\d:\d\d( [AP]M)?$/;
-/** This long after a time, every field of the calendar and the clock is another. */
-const ANOTHER_TIME = 400 * DAY + 797 * MINUTE;
 
 export interface BackfillPlan {
   trigger: Document;
@@ -38,31 +32,64 @@ export async function planBackfill(target: Target, options: BackfillOptions): Pr
   const valuesAt = (due: number): Values => ({ ...triggerValuesAt(trigger, due), ...options.parameter });
   // This throws for a parameter that is unknown, missing or of the wrong type, before anything has started.
   parseParameters(target, valuesAt(times[0]));
-  const names = identifyingNames(target, trigger, options.parameter);
-  const keyOf = (values: Values): string => JSON.stringify(names.map((name) => comparable(target, name, values[name])));
-  if (keyOf(valuesAt(times[0])) === keyOf(valuesAt(times[0] - ANOTHER_TIME))) {
-    throw sameValuesError(trigger, options);
-  }
+  const identity = Identity.of(target, trigger, options.parameter);
+  const byTime = identity.ofTime(valuesAt, times[0]);
+  if (byTime.names.length === 0) throw sameValuesError(trigger, options);
 
-  const runsByKey = groupByKey(await target.pastRuns(), keyOf, options.redoBefore);
-  const slots = times.map((due): Slot => {
+  const pastRuns = await target.pastRuns();
+  const countedRuns = runsThatCount(pastRuns, options.redoBefore);
+  const runsByKey = groupByKey(countedRuns, identity);
+  const timesAhead = new Set(timesAheadOfTrigger(trigger, times, pastRuns, identity));
+  const slots: Slot[] = [];
+  const sharedWithTrigger = new Set<Slot>();
+  for (const due of times) {
     const values = valuesAt(due);
-    const key = keyOf(values);
-    return {
+    const key = identity.keyOf(values);
+    const slot: Slot = {
       time: clockIn(trigger, due),
       values,
-      identity: Object.fromEntries(names.map((name) => [name, values[name]])),
-      matches: (otherValues) => keyOf(otherValues) === key,
+      identity: identity.valuesOf(values),
+      matches: (otherValues) => identity.keyOf(otherValues) === key,
       // Several times may have the same values, as when an hourly trigger passes the date. Each takes one run.
       earlierRun: runsByKey.get(key)?.shift(),
     };
-  });
-  const skipsSome = slots.some(({ earlierRun }) => earlierRun?.state === "succeeded");
-  if (skipsSome && !options.redoBefore) {
+    if (slot.earlierRun?.doubt) throw new UserError(slot.earlierRun.doubt);
+    if (timesAhead.has(due) && !slot.earlierRun && slot.matches(triggerValuesAt(trigger, due)))
+      sharedWithTrigger.add(slot);
+    slots.push(slot);
+  }
+
+  const isStarted = trigger.properties.runtimeState === "Started";
+  const ownSlots = isStarted ? slots.filter((slot) => !sharedWithTrigger.has(slot)) : slots;
+  if (sharedWithTrigger.size > 0) notices.push(sharedTimesNotice(trigger, [...sharedWithTrigger], isStarted));
+  notices.push(...otherValuesNotice(ownSlots, countedRuns, identity, byTime));
+  if (!options.redoBefore && slots.some(({ earlierRun }) => earlierRun?.state === "succeeded")) {
     const now = new Date().toISOString();
     notices.push(`A time is skipped if a run with its values has succeeded. To repeat those, add --redo-before ${now}`);
   }
-  return { trigger, slots, notices };
+  return { trigger, slots: ownSlots, notices };
+}
+
+function sharedTimesNotice({ name }: Document, slots: Slot[], isStarted: boolean): string {
+  const times = `${pluralize(slots.length, "time")}, from ${slots[0].time} on`;
+  return isStarted
+    ? `Left out: ${times}, which ${name} has yet to run by itself.`
+    : `Once ${name} is started, it will run ${times}, again. To keep it from that, give it a later startTime.`;
+}
+
+/** Says so if a time that is to start has had a run already, with another value for some parameter. */
+function otherValuesNotice(slots: Slot[], runs: PastRun[], identity: Identity, byTime: Identity): string[] {
+  const runsByTime = groupByKey(runs, byTime);
+  for (const { time, values } of slots.filter(({ earlierRun }) => !earlierRun)) {
+    for (const run of runsByTime.get(byTime.keyOf(values)) ?? []) {
+      const [name] = identity.differences(values, run.values);
+      if (name === undefined) continue;
+      return [
+        `Runs with other values do not count, such as the one for ${time} with ${name}=${identity.valuesOf(run.values)[name]}`,
+      ];
+    }
+  }
+  return [];
 }
 
 function sameValuesError(trigger: Document, { parameter = {} }: BackfillOptions): UserError {
@@ -116,45 +143,18 @@ function timesInRange(trigger: Document, { from, to }: BackfillOptions): { times
   return { times, notices };
 }
 
-function triggerValuesAt(trigger: Document, due: number): Values {
-  const asText = (value: unknown): string => (typeof value === "object" ? JSON.stringify(value) : `${value as string}`);
-  try {
-    return mapValues(parametersAt(trigger, due), asText);
-  } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    throw new UserError(`The parameters of ${trigger.name} cannot be worked out: ${error.message}.`);
-  }
-}
-
-/** The parameters by which an earlier run is recognised. Azure hides a secure one, and no secret may be saved. */
-function identifyingNames({ parameters = {} }: Target, trigger: Document, overrides: Values = {}): string[] {
-  const templates = { ...parametersOf(trigger), ...mapValues(overrides, () => "") };
-  return Object.keys(templates).filter((name) => {
-    const nodes = stringsIn(templates[name]).flatMap(expressions.expressionsIn).flatMap(expressions.nodesOf);
-    const changes = nodes.some((node) => node.kind === "call" && CHANGING_FUNCTION.test(node.name));
-    return !changes && !isSecretName(name) && parseParameterType(parameters[name].type) !== "SecureString";
-  });
-}
-
-/**
- * A value in a form that does not depend on who wrote it. Azure's history has `True` for `true`, and its own spacing in
- * JSON. A schedule's own run may be given a time that is a moment late.
- */
-function comparable({ parameters = {} }: Target, name: string, text: string | undefined): unknown {
-  if (ISO_TIME.test(text ?? "")) return Math.floor(Date.parse(text as string) / MINUTE);
-  if (US_TIME.test(text ?? "")) return Math.floor(Date.parse(`${text} UTC`) / MINUTE);
-  return convertToType(text, parseParameterType(parameters[name].type) ?? "String") ?? text;
-}
-
-/** With `redoBefore`, an older run counts only while it is in progress. */
-function groupByKey(runs: PastRun[], keyOf: (values: Values) => string, redoBefore?: Date): Map<string, PastRun[]> {
+/** Those that succeeded, and then those in progress. With `redoBefore`, an older run counts only while it is in progress. */
+function runsThatCount(runs: PastRun[], redoBefore?: Date): PastRun[] {
   const succeeded = runs.filter(
     ({ state, started }) => state === "succeeded" && started >= (redoBefore?.getTime() ?? 0),
   );
-  const inProgress = runs.filter(({ state }) => state === "in progress");
+  return [...succeeded, ...runs.filter(({ state }) => state === "in progress")];
+}
+
+function groupByKey(runs: PastRun[], identity: Identity): Map<string, PastRun[]> {
   const groups = new Map<string, PastRun[]>();
-  for (const run of [...succeeded, ...inProgress]) {
-    const key = keyOf(run.values);
+  for (const run of runs) {
+    const key = identity.keyOf(run.values);
     groups.set(key, [...(groups.get(key) ?? []), run]);
   }
   return groups;

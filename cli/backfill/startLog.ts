@@ -1,10 +1,8 @@
 // Azure's history shows a new run only after a while, and forgets it after 45 days. So a back-fill also keeps its own
 // log of the runs that it asks for. The log is only appended to, so a crash can spoil no more than its last line.
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { appendFileSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { ifReadable } from "../../support/errors";
-import { ensureWorkFolder, workFolderOf } from "../workFolder";
 import type { Values } from "./target";
 
 /** One request for a run. It is logged before it is sent. */
@@ -20,15 +18,9 @@ export interface Start {
 
 export class StartLog {
   private readonly startsByKey = new Map<string, Start>();
-  private readonly fileName: string;
 
-  constructor(
-    private readonly projectRoot: string,
-    pipelineId: string,
-  ) {
-    const hash = createHash("sha256").update(pipelineId.toLowerCase()).digest("hex");
-    this.fileName = `backfill-${hash.slice(0, 16)}.jsonl`;
-    const text = ifReadable(() => readFileSync(join(workFolderOf(projectRoot), this.fileName), "utf8")) ?? "";
+  constructor(readonly file: string) {
+    const text = ifReadable(() => readFileSync(file, "utf8")) ?? "";
     for (const line of text.split("\n")) {
       const start = ifReadable(() => JSON.parse(line) as Start);
       if (start) this.startsByKey.set(start.key, start);
@@ -46,7 +38,7 @@ export class StartLog {
   /** Logs a start again, with what is now known of it. */
   save(start: Start): Start {
     this.startsByKey.set(start.key, start);
-    appendFileSync(join(ensureWorkFolder(this.projectRoot), this.fileName), `\n${JSON.stringify(start)}`);
+    appendFileSync(this.file, `\n${JSON.stringify(start)}`);
     return start;
   }
 }

@@ -1,4 +1,8 @@
 import type { Document, RestPipeline } from "../../offline/azure/rest";
+import { MINUTE } from "../../support/time";
+
+/** How far this machine's clock may be from Azure's. */
+export const CLOCK_ERROR = 10 * MINUTE;
 
 /** A run's parameters, as they would be typed after `-p`. */
 export type Values = Record<string, string>;
@@ -9,7 +13,11 @@ export interface PastRun {
   id?: string;
   started: number;
   values: Values;
-  state: "succeeded" | "in progress";
+  state: "succeeded" | "in progress" | "failed";
+  /** The name of the trigger that started it. */
+  trigger?: string;
+  /** Why it is not known whether its work is there, and what to do about that. */
+  doubt?: string;
 }
 
 /** The run for one of the times at which the trigger would have fired. */
@@ -17,7 +25,7 @@ export interface Slot {
   /** That time, on the clock of the trigger's zone. */
   time: string;
   values: Values;
-  /** The values that tell this run from the others. None is a secret. */
+  /** The values that tell this run from the others, with the defaults that it takes. None is a secret. */
   identity: Values;
   /** Whether a run with these values is a run for this slot. */
   matches: (values: Values) => boolean;
@@ -42,7 +50,8 @@ export interface Target {
   parameters: RestPipeline["parameters"];
   /** The pipeline's schedules and tumbling windows. */
   triggers: Document[];
-  /** Those that succeeded or are in progress. */
+  /** The folder of the project's own records, and this pipeline's name among them. */
+  records: { folder: string; name: string };
   pastRuns: () => Promise<PastRun[]>;
   /** Sets up what the runs share, for as long as `work` takes. */
   withRuns: <T>(work: (complete: CompleteSlot) => Promise<T>) => Promise<T>;

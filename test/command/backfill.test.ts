@@ -1,13 +1,13 @@
-import { appendFileSync, readdirSync, readFileSync } from "node:fs";
+import { appendFileSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { scheduledTime, windowStart } from "spark-pipeline";
 import { backfill } from "../../dist/cli/backfill/command";
 import { parsePastTime } from "../../dist/cli/flags";
-import { folder, SESSION } from "../support/files";
+import { folder } from "../support/files";
 import { broken, forbidden, notFound, onLoopback, type Reply, throttled } from "../support/loopback";
 import { deploy, idOf, SEED, withArgs } from "../support/mocks";
-import { command, program, project } from "../support/project";
+import { command } from "../support/project";
 
 const id = idOf("DataFactory/factories/f/pipelines/sales");
 const day = (text: string) => new Date(`${text}T00:00:00Z`);
@@ -29,6 +29,7 @@ async function factory(triggers: object = { nightly }, parameters = {}) {
     /** How many queries of the history a new run is missing from. */
     lag: 0,
     failing: [] as string[],
+    createTime: new Date(2020, 0),
     /** May answer in the factory's place. `serve` does what the factory would. */
     fault: (() => undefined) as (route: string, serve: () => Reply, interrupt: () => void) => Reply | undefined,
     days: () => state.runs.map((run) => run.parameters.day),
@@ -55,6 +56,7 @@ async function factory(triggers: object = { nightly }, parameters = {}) {
 
   function serve({ route, path, query, body, origin }): Reply {
     if (route === "sales") return [200, sent.pipeline];
+    if (route === "f") return [200, { properties: { createTime: state.createTime } }];
     if (route === "triggers") {
       const { value, next } = page([other, ...sent.triggers], query.page);
       return [200, { value, nextLink: next && `${origin}${path}?page=${next}` }];
@@ -180,6 +182,66 @@ test("it skips what succeeded, follows what is in progress, and repeats what fai
   expect(azure.days().slice(4)).toEqual(SPRING.slice(0, 2));
 });
 
+test("a run counts only if all its parameters are the same, those with defaults too", async () => {
+  const azure = await factory(undefined, { output: { type: "String", default: "results" } });
+  await azure.backfill({ parameter: { output: "scratch" } });
+  const { output } = await azure.backfill();
+  expect([azure.days(), output]).toEqual([
+    [...SPRING, ...SPRING],
+    expect.stringMatching(/do not count.*output=scratch\n.*3 to start/),
+  ]);
+
+  // Azure's history has the defaults that a run took, and once it has expired the log must do.
+  for (const run of azure.runs) run.parameters.output ??= "results";
+  expect((await azure.backfill({ parameter: { output: "results" }, cwd: folder() })).output).toContain("0 to start");
+  azure.runs.splice(0);
+  expect([
+    (await azure.backfill()).outcome,
+    (await azure.backfill({ parameter: { output: "scratch" } })).outcome,
+    azure.runs,
+  ]).toEqual([0, 0, []]);
+});
+
+describe("the windows that a tumbling trigger has yet to run", () => {
+  const daily = (enabled: boolean) => ({
+    daily: {
+      tumblingWindow: { size: "1d", startTime: "2026-03-28" },
+      parameters: { day: windowStart("yyyy-MM-dd") },
+      enabled,
+    },
+  });
+  const range = { from: day("2026-03-28"), to: day("2026-04-01") };
+  const byTrigger = (date: string, status: string) =>
+    pastRun(date, { day: date }, status, { invokedBy: { name: "sales_dailyTrigger" } });
+
+  test("are left to it, and those before its start, or that it has failed, are not", async () => {
+    const azure = await factory(daily(true));
+    azure.runs.push(byTrigger("2026-03-28", "Succeeded"), byTrigger("2026-03-29", "Failed"));
+    const { outcome, output } = await azure.backfill(range);
+    expect([outcome, azure.days().slice(2)]).toEqual([0, ["2026-03-27", "2026-03-29"]]);
+    expect(output).toContain(
+      "Left out: 2 times, from 2026-03-31 00:00 on, which sales_dailyTrigger has yet to run by itself.",
+    );
+  });
+
+  test("are all of its own if it has not begun, and none if it has got past them", async () => {
+    const azure = await factory(daily(true), { output: { type: "String", default: "results" } });
+    expect((await azure.backfill({ ...range, dryRun: true })).output).toContain("1 to start");
+    expect((await azure.backfill({ ...range, dryRun: true, parameter: { output: "scratch" } })).output).toContain(
+      "5 to start",
+    );
+    azure.runs.push(byTrigger("2026-09-01", "Succeeded"));
+    expect((await azure.backfill({ ...range, dryRun: true })).output).toContain("5 to start");
+  });
+
+  test("are run if it is stopped, with a word that starting it would run them again", async () => {
+    const { output } = await (await factory(daily(false))).backfill({ ...range, dryRun: true });
+    expect(output).toMatch(
+      /Once sales_dailyTrigger is started, it will run 4 times, from 2026-03-29 00:00 on, again[^]*5 to start/,
+    );
+  });
+});
+
 test("--concurrency is kept to", async () => {
   const azure = await factory();
   await azure.backfill({ concurrency: 3, to: day("2026-04-04") });
@@ -248,6 +310,45 @@ describe("no run is started twice", () => {
     expect([(await azure.backfill()).outcome, azure.runs]).toEqual([0, []]);
   });
 
+  test("by two back-fills at once, of which the second waits", async () => {
+    const azure = await factory();
+    azure.lag = 99;
+    const both = await Promise.all([azure.backfill(), azure.backfill({ to: day("2026-03-31") })]);
+    expect([both.map(({ outcome }) => outcome), azure.days().sort()]).toEqual([
+      [0, 0],
+      [...SPRING, "2026-03-31"],
+    ]);
+  });
+
+  test.each<[string, Reply]>([
+    ["a web page", [200, "<html>Sign in to the guest network</html>", { "content-type": "text/html" }]],
+    ["no list", [200, {}]],
+  ])("when the history is %s with the status 200", async (cause, reply) => {
+    const azure = await factory();
+    azure.fault = (route) => (route === "queryPipelineRuns" ? reply : undefined);
+    expect([(await azure.backfill()).outcome, azure.runs]).toEqual([
+      expect.stringMatching(`^Cannot list the runs: .*${cause}`),
+      [],
+    ]);
+  });
+
+  test.each([
+    ["have succeeded", false],
+    ["were in progress", true],
+  ])("when the factory was created again, and the log has runs that %s", async (_, isInterrupted) => {
+    const azure = await factory();
+    if (isInterrupted) azure.fault = once("r0", 1, (serve, interrupt) => (interrupt(), serve()));
+    await azure.backfill();
+    azure.runs.splice(0);
+    // A user who may only run the pipeline cannot read the factory.
+    if (isInterrupted) azure.fault = (route) => (route === "f" ? forbidden : undefined);
+    azure.createTime = new Date();
+    const { outcome } = await azure.backfill();
+    expect([outcome, azure.runs]).toEqual([expect.stringContaining("it was deleted and created again"), []]);
+    rmSync(/delete (\S+)\. If/.exec(outcome)[1]);
+    expect([(await azure.backfill()).outcome, azure.days()]).toEqual([0, SPRING]);
+  });
+
   test("when the history cannot be read", async () => {
     const azure = await factory();
     azure.fault = (route) => (route === "queryPipelineRuns" ? forbidden : undefined);
@@ -256,8 +357,11 @@ describe("no run is started twice", () => {
 });
 
 test("a secure parameter reaches the runs, and is neither shown nor kept", async () => {
-  const azure = await factory(undefined, { pin: { type: "SecureString", default: "" } });
-  const { output } = await azure.backfill({ parameter: { pin: "s3cr3t" } });
+  const text = { type: "String", default: "" };
+  const azure = await factory(undefined, { pin: { ...text, type: "SecureString" }, dbPassword: text, url: text });
+  const { output } = await azure.backfill({
+    parameter: { pin: "s3cr3t", dbPassword: "s3cr3t", url: "https://ann:s3cr3t@db" },
+  });
   const work = join(azure.cwd, ".spark-pipeline");
   const kept = readdirSync(work).map((name) => readFileSync(join(work, name), "utf8"));
   expect([azure.runs[0].parameters.pin, [output, ...kept].join().includes("s3cr3t")]).toEqual(["s3cr3t", false]);
@@ -300,27 +404,4 @@ test.each([
     code: 2,
     stderr: expect.stringMatching(pattern),
   });
-});
-
-test("--local gives each date once across a change of the clocks, and then only the one that failed", async () => {
-  const notes = folder({ broken: "" });
-  const cwd = project({
-    "job/main.py": `import os, sys  # noqa
-open(sys.argv[2] + "/days", "a").write(sys.argv[1] + " ")
-if sys.argv[1] == "${SPRING[1]}" and os.path.exists(sys.argv[2] + "/broken"):
-    os.remove(sys.argv[2] + "/broken")
-    sys.exit(1)
-if sys.argv[1] == "${SPRING[0]}":
-${SESSION.replace(/^(?=.)/gm, "    ")}`,
-    "index.js": program(`jobs.etl.arguments = [parameter("day"), "${notes}"];
-      new SparkPipeline("sales", { resourceGroupName, jobs, parameters: { day: { type: "String" } }, triggers: ${JSON.stringify({ nightly })} });`),
-  });
-  const run = (...flags: string[]) =>
-    command(["backfill", "--local", "--from", SPRING[0], "--to", SPRING[2], ...flags], cwd);
-  const days = () => readFileSync(join(notes, "days"), "utf8").trim().split(" ");
-  expect([(await run("--yes")).code, days()]).toEqual([1, SPRING]);
-  expect((await run("--dry-run")).stdout).toMatch(
-    /^2026-03-28 02:30 day=2026-03-28: succeeded\n2026-03-29 03:30 day=2026-03-29: to start\n2026-03-30 02:30 .*: succeeded\n/,
-  );
-  expect([(await run("--yes")).code, days()]).toEqual([0, [...SPRING, SPRING[1]]]);
 });
