@@ -25,6 +25,7 @@ export const BUNDLE_CHECKS = {
       2312,
     ),
     "blob-name-invalid": error("A file's name has `#`, `?`, `%` or `\\`, or is over 1,024 characters", 2351),
+    "file-only-in-zip": warning("A file of a Python package is under a `jobUri()`, and its name cannot be a blob's"),
     "comma-in-dependency": error("A dependency's name has a comma", 2310),
     "space-in-dependency": warning("A dependency's name has a space", 2310),
     "address-refused-by-livy": warning(
@@ -71,7 +72,7 @@ export const BUNDLE_CHECKS = {
       "A jar contains a newer Guava or Jackson than Spark's, but Spark's older version is loaded first",
       2312,
     ),
-    "two-versions": error("`pyFiles` has two versions of one wheel or egg"),
+    "two-versions": warning("`pyFiles` has two versions of one wheel or egg"),
     "data-in-wheel": warning(
       "A wheel on the Python path has data files, which its code cannot open inside a zip",
       2312,
@@ -89,6 +90,9 @@ export const BUNDLE_CHECKS = {
     ),
     "requirements-not-refreshed": warning(
       "The package index cannot be reached, so the versions that were chosen last time are used",
+    ),
+    "requirements-partly-used": warning(
+      "A lock file is missing or cannot be read, or an option in a requirements file is not known",
     ),
     "requirements-unpinned": warning("A package's version is not pinned, so two deploys may upload different code"),
     "pandas-too-new": warning(

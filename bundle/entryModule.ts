@@ -5,6 +5,8 @@ import type { LocalFile } from "./walk";
 /** Captures the module and the function in "__run__.shop.daily-main.py". launcher.py reads the same form. */
 const LAUNCHER_NAME = /^__run__\.([^-/]+?)(?:-([^-/]+))?\.py$/;
 
+const LAUNCHER = join(__dirname, "launcher.py");
+
 /** What a launcher runs. */
 export interface EntryModule {
   module: string;
@@ -24,10 +26,15 @@ export function entryModuleOf(entryFile: string): EntryModule | undefined {
 }
 
 /** The launchers among these entry files. A change to launcher.py replaces a blob in every user's next deploy. */
-export function launchersAmong(entryFiles: string[]): LocalFile[] {
+export function launchersAmong(entryFiles: string[], ownFiles: LocalFile[]): LocalFile[] {
   return [...new Set(entryFiles)]
-    .filter(entryModuleOf)
-    .map((path) => ({ path, source: join(__dirname, "launcher.py") }));
+    .filter((path) => entryModuleOf(path) && !ownFiles.some((file) => file.path === path))
+    .map((path) => ({ path, source: LAUNCHER }));
+}
+
+/** False for a file of the job's own that only has such a name. */
+export function isLauncher({ source }: LocalFile): boolean {
+  return source === LAUNCHER;
 }
 
 /** The folder from which a module can be imported: "src/" for "shop.daily" and "src/shop/daily.py". */

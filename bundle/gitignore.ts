@@ -2,6 +2,7 @@
 
 import { join, relative } from "node:path";
 import ignore from "ignore";
+import { ifReadable } from "../support/errors";
 import { foldersUpFrom, nearestFolderWith, statOf } from "../support/files";
 import { readText } from "../support/textFile";
 
@@ -24,7 +25,11 @@ export class GitIgnore {
   /** The job's folder in the repository: "" or a path with a slash at its end. */
   private readonly prefix: string;
 
-  constructor(jobFolder: string) {
+  /** @param decidesUpload Whether the rules keep files from being uploaded, so that none may be missed. */
+  constructor(
+    jobFolder: string,
+    private readonly decidesUpload = false,
+  ) {
     const folders = foldersFromRepository(jobFolder);
     this.repository = folders[0];
     this.prefix = this.pathOf(jobFolder);
@@ -44,9 +49,8 @@ export class GitIgnore {
   private addRules(folder: string, pathInRepository: string): void {
     const file = join(folder, ".gitignore");
     if (!statOf(file)?.isFile()) return;
-    const lines = readText(file)
-      .normalize("NFC")
-      .split(/\r\n?|\n/);
+    const content = this.decidesUpload ? readText(file) : (ifReadable(() => readText(file)) ?? "");
+    const lines = content.normalize("NFC").split(/\r\n?|\n/);
     for (const line of lines.filter((text) => !text.startsWith("#") && /[^\s!/]/.test(text))) {
       const [, negation, pattern] = PATTERN_LINE.exec(line) ?? [];
       const anyDepth = ANCHORING_SLASH.test(line) ? "" : "**/";

@@ -69,7 +69,7 @@ export function bundleJob(request: BundleRequest, reporter: BundleReporter): Bun
     const hasOversizedFile = reportOversizedFiles(listing.files, pathReporter);
     if (hasOversizedFile) return undefined;
 
-    const jobFiles = [...listing.files, ...launchersAmong(entries)];
+    const jobFiles = [...listing.files, ...launchersAmong(entries, listing.files)];
     const entry = findEntry(request.entry, { ...listing, files: jobFiles }, request.path, entryReporter);
     const { files, ...packages } = withShippedPython(jobFiles, request.python, request.path, reporter);
     const bundle = { ...layOut(files, entries, jobUriPaths, pathReporter), ...packages };

@@ -66,6 +66,11 @@ export function layOut(files: LocalFile[], entries: string[], jobUriPaths: strin
     if (isShippedElsewhere && !needsOwnBlob(file.path)) continue;
 
     const name = blobName(file.path);
+    if (isShippedElsewhere && !entries.includes(file.path) && UNSAFE_IN_BLOB_NAME.test(name)) {
+      const problem = `has ${quote(file.path)}, which a jobUri() will not find: a blob's name cannot hold #, ?, % or a backslash.`;
+      reporter.report("file-only-in-zip", problem, "Rename it.");
+      continue;
+    }
     blobs.set(name, file);
     checkBlobName(name, file.path, reporter);
     if (isDependency) {

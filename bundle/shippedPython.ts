@@ -25,7 +25,12 @@ export function withShippedPython(
 ): { files: LocalFile[] } & Pick<Bundle, "packages" | "requirements"> {
   if (!args) return { files: jobFiles };
   const pythonReporter = reporter.at("python");
-  const { archive, secretFiles, ...requirements } = buildPackages(args, resolveLocal(jobPath), pythonReporter);
+  const hasOwnArchive = jobFiles.some(({ path }) => path === PACKAGES_ZIP);
+  const { archive, secretFiles, ...requirements } = buildPackages(
+    { ...args, hasOwnArchive },
+    resolveLocal(jobPath),
+    pythonReporter,
+  );
   const interpreter = args.interpreter && buildInterpreter(args.interpreter, pythonReporter.at("interpreter"));
   const files = jobFiles.filter(({ source }) => !secretFiles.includes(source));
 

@@ -38,7 +38,7 @@ export function walk(
   { useGitignore = false } = {},
 ): Listing | undefined {
   const root = realpathSync(folder);
-  const walker = new Walker(root, exclusions, new GitIgnore(root), useGitignore);
+  const walker = new Walker(root, exclusions, new GitIgnore(root, useGitignore), useGitignore);
   walker.visitFolder([root], prefix);
   if (walker.isOverLimit) {
     // The folder was probably chosen by mistake, so the other findings would only bury this one.

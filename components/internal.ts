@@ -12,15 +12,15 @@ export { textInSnakeCase } from "./spelling";
 // Data Factory's expressions, our helpers inside texts, and the escapes for YARN's shell.
 export * as expressions from "./core/expressions";
 export { evaluateText, evaluateValue, type Expression, type SystemVariables } from "./core/expressions";
-export { hasMarker, type Marker, marker, splitMarkers } from "./core/markers";
+export { hasMarker, type Marker, marker, MARKER_PREFIX, splitMarkers } from "./core/markers";
 export { runVariables, triggerVariables } from "./core/text/places";
 export * as shell from "./core/text/shell";
 
 // Facts about Azure.
 export { parseResourceId } from "./core/rules/scalars";
-export { HDINSIGHT, machineSpecs } from "./cluster/facts";
+export { HDINSIGHT, isQuotaFreeZookeeper, machineSpecs } from "./cluster/facts";
 export { type Cloud, cloudNamed, PUBLIC_CLOUD } from "./core/clouds";
-export { CONTAINER_NAME, joinPath, splitRootPath } from "./core/paths";
+export { CONTAINER_NAME, joinPath, RELEASE_FOLDER, splitRootPath } from "./core/paths";
 export { monitorUrl } from "./factory/references";
 export { ROLE_IDS } from "./factory/roleIds";
 export { LOG_FOLDERS } from "./job/logs";

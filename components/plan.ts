@@ -16,6 +16,7 @@ import {
   object,
   record,
   required,
+  requireValueOfOutput,
   type Rule,
   section,
 } from "./core/rules/shapes";
@@ -28,8 +29,8 @@ import { checkParametersInShell } from "./job/arguments";
 import { readJobs } from "./job/check";
 import { checkColonsInPaths } from "./job/colons";
 import { readDataLakes } from "./job/dataLakes";
-import { jobTexts } from "./job/jobUris";
-import { findLogFolders, type LogFolders } from "./job/logs";
+import { hasOutputUri, jobTexts } from "./job/jobUris";
+import { checkLogsOfReleases, findLogFolders, type LogFolders } from "./job/logs";
 import { packageJobs } from "./job/package";
 import { warnOfUnusedSecrets } from "./job/secrets";
 import { checkSharedRoots } from "./job/sharing";
@@ -38,7 +39,7 @@ import { checkLimits, pipelineName, type PipelinePlan } from "./pipeline/check";
 import { readExtraActivities, secureActivityNames } from "./pipeline/extras";
 import { activityNames, checkGraph } from "./pipeline/graph";
 import { readParameters, readVariables } from "./pipeline/parameters";
-import { readStorage, type StoragePlan } from "./storage/check";
+import { checkOnDeleteIsChosen, readStorage, type StoragePlan } from "./storage/check";
 import { readTriggers, type TriggerPlan } from "./triggers/check";
 
 /** The args after checking: normalized, with their defaults, and with each job's folder read. */
@@ -136,14 +137,20 @@ export function readPlan(name: string, args: Arg): Plan | undefined {
   const textContext = { ...smallestContext(parameterTypes), escapedParameters };
   checkParametersInShell(jobsArg, textContext, parameterValues(args), setByBlobTriggers);
   checkColonsInPaths(args, textContext);
+  if (jobsArg.keys.length > 0) requireValueOfOutput(args.at("cluster").at("linkedServiceName"));
   checkClusterReachesStorage(args);
   checkReferencesToFactory(args);
   checkSharedSecrets([args.at("storage"), args.at("cluster")], args.at("secrets"));
   const triggerValues = triggerArgs.flatMap((trigger) => trigger.at("parameters").children);
   const allTexts = [...texts, ...triggerValues];
   const logFolders = storage.keepLogsFor ? findLogFolders(jobs, jobsArg, allTexts, storage.containers) : {};
+  const writesBesideCode = Object.entries(jobs).some(
+    ([job, { bundle }]) => bundle && hasOutputUri(bundle, jobsArg.at(job)),
+  );
+  checkOnDeleteIsChosen(args.at("storage"), allTexts, writesBesideCode);
   if (!fields) return undefined;
 
+  if (storage.keepLogsFor && fields.keepReleases) checkLogsOfReleases(jobs, args.at("storage").at("keepLogsFor"));
   warnOfUnusedSecrets(jobs, args);
   const plan = { ...fields, parameterTypes, escapedParameters, secureActivities, logFolders };
   checkLimits(plan, jobsArg);

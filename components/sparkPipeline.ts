@@ -72,7 +72,13 @@ export class SparkPipeline extends pulumi.ComponentResource {
     const scope = new Scope(this, name, verified, log, opts?.dependsOn);
 
     // The storage account, the factory, and the linked services through which it reaches the account and the cluster.
-    const storage = createStorage(scope, plan.storage, namedContainers(plan.jobs), hardened);
+    const areUploaded = Object.values(plan.jobs).some((job) => job.bundle);
+    const storage = createStorage(
+      scope,
+      plan.storage,
+      { containers: namedContainers(plan.jobs), areUploaded },
+      hardened,
+    );
     const { account } = storage;
     const factory = new Factory(scope, plan.factory, {
       pipelineName: plan.pipelineName,

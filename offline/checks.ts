@@ -14,6 +14,9 @@ export const ALL_CHECKS = {
     "key-written-twice": warning("One key is given twice, in an object of a TypeScript program or in a stack's config"),
     "stack-without-config": warning("The stack has no config file, and other stacks have one"),
     "plugin-not-named": warning("A Python project's `Pulumi.yaml` does not say where the component's plugin is"),
+    "data-deleted-with-owner": warning(
+      "`storage.onDelete` guards data, but the program could delete the resource group or the account that holds it",
+    ),
     "no-pipeline": warning("The program creates no `SparkPipeline` in this stack"),
   }),
   ...topic("Only in `import`", {

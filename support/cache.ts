@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
+import { UserError } from "./errors";
 import { markAsUsed, pruneCache } from "./pruneCache";
 import { SECOND, toSeconds } from "./time";
 
@@ -10,6 +11,16 @@ const PROGRESS_INTERVAL = 30 * SECOND;
 
 /** Prints how far an install has come. */
 type ReportProgress = (stage: string) => void;
+
+/** How Node, pip, uv and tar say that a disk is full. */
+const DISK_IS_FULL = /ENOSPC|EDQUOT|No space left on device|quota exceeded/i;
+
+/** The cache itself is at fault, and not what was to be put in it. */
+export class CacheError extends UserError {
+  constructor(problem: string) {
+    super(`The cache ${cacheFolder()} ${problem}. Mend that, or set SPARK_PIPELINE_CACHE to another folder.`);
+  }
+}
 
 /** Where downloaded tools are kept, outside any project. */
 export function cacheFolder(): string {
@@ -39,6 +50,8 @@ export async function cached(
     await install(installation.partialFolder);
     installation.commit();
     return folder;
+  } catch (error) {
+    throw explainIfCacheIsFull(error);
   } finally {
     clearInterval(progressTimer);
     installation.cleanUp();
@@ -60,9 +73,15 @@ export function cachedSync(
     install(installation.partialFolder, (stage) => installation.reportProgress(stage));
     installation.commit();
     return folder;
+  } catch (error) {
+    throw explainIfCacheIsFull(error);
   } finally {
     installation.cleanUp();
   }
+}
+
+function explainIfCacheIsFull(error: unknown): unknown {
+  return DISK_IS_FULL.test(String(error)) ? new CacheError("is on a full disk") : error;
 }
 
 /**
@@ -77,10 +96,14 @@ class Installation {
     private readonly finalFolder: string,
     task: string,
   ) {
-    mkdirSync(cacheFolder(), { recursive: true });
     this.startTime = Date.now();
     pruneCache(cacheFolder());
-    this.partialFolder = mkdtempSync(`${finalFolder}.partial-`);
+    try {
+      mkdirSync(cacheFolder(), { recursive: true });
+      this.partialFolder = mkdtempSync(`${finalFolder}.partial-`);
+    } catch (error) {
+      throw new CacheError(`cannot be written to (${(error as NodeJS.ErrnoException).code})`);
+    }
     console.error(`${PROGRESS_PREFIX}${task}, once, into ${finalFolder}`);
   }
 

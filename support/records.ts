@@ -39,12 +39,12 @@ export function stringsIn(value: unknown): string[] {
 export function parseExactly(json: string): unknown {
   const withoutStrings = json.replace(JSON_STRING, "");
   const numbers = withoutStrings.match(NUMBER_CHARACTERS) ?? [];
-  if (numbers.some(isUnsafeInteger)) {
+  if (numbers.some(isRoundedInteger)) {
     throw new RangeError("a whole number over 2^53 would be rounded");
   }
   return JSON.parse(json);
 }
 
-function isUnsafeInteger(text: string): boolean {
-  return INTEGER.test(text) && !Number.isSafeInteger(Number(text));
+function isRoundedInteger(text: string): boolean {
+  return INTEGER.test(text) && !Number.isSafeInteger(Number(text)) && String(Number(text)) !== text;
 }

@@ -1,5 +1,6 @@
 // Every duration and every instant in the source is a number of milliseconds. Other units exist only at the edges:
 // in messages, and in what Azure takes.
+import { setTimeout as sleep } from "node:timers/promises";
 
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
@@ -91,4 +92,9 @@ export function addMonths(instant: number, months: number): number {
   const lastDay = date.getUTCDate();
   date.setUTCDate(Math.min(day, lastDay));
   return date.getTime();
+}
+
+/** Waits for the duration, or until the signal is aborted. */
+export function pause(duration: number, signal: AbortSignal): Promise<void> {
+  return sleep(duration, undefined, { signal }).catch(() => undefined);
 }

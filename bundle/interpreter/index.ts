@@ -1,7 +1,7 @@
 // Builds the Python that is shipped with a job, from conda-forge's packages.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cachedSync } from "../../support/cache";
+import { cachedSync, CacheError } from "../../support/cache";
 import { UserError } from "../../support/errors";
 import { lazyRequire } from "../../support/lazy";
 import { maskCredentials } from "../../support/secrets/mask";
@@ -26,6 +26,7 @@ export function buildInterpreter(version: Interpreter, reporter: BundleReporter)
   try {
     return ensureInterpreter(version);
   } catch (error) {
+    if (error instanceof CacheError) return reporter.withoutValue.report("interpreter-unavailable", error.message);
     if (!(error instanceof UserError)) throw error;
     return reporter.report(
       "interpreter-unavailable",

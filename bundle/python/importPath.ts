@@ -25,6 +25,7 @@ export interface PythonFile {
   /** Whether it is the job's own source, and not a part of a library. */
   isJobCode: boolean;
   isZipped: boolean;
+  isLauncher?: boolean;
   read: () => Buffer;
 }
 
@@ -82,7 +83,7 @@ export class ImportPath {
     readonly files: PythonFile[],
     readonly python?: string,
   ) {
-    this.entryModule = entryModuleOf(entry.path);
+    this.entryModule = entry.isLauncher ? entryModuleOf(entry.path) : undefined;
     for (const file of this.entryModule ? files : [...files, entry]) {
       this.addFile(file);
     }

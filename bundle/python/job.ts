@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import type { Finding } from "../../support/findings";
 import { dependencyFolder } from "../choose";
+import { isLauncher } from "../entryModule";
 import type { Runtime } from "../runtime";
 import { type Bundle, PACKAGES_ZIP } from "../layout";
 import type { LocalFile } from "../walk";
@@ -47,6 +48,7 @@ export function shippedCodeOf(job: PythonJob): ShippedCode {
     displayPath: displayPath(file),
     isJobCode: true,
     isZipped,
+    isLauncher: isLauncher(file),
     read: () => readFileSync(file.source),
   });
 

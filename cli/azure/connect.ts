@@ -5,6 +5,7 @@ import { ifReadable, UserError } from "../../support/errors";
 import { outputOf, which } from "../../support/processes";
 import { MINUTE, SECOND } from "../../support/time";
 import { choosePipeline, type PipelineOptions } from "../options";
+import { REFUSE_WEB_PAGES } from "./clientErrors";
 import { DefaultAzureCredential } from "./clients";
 import { type Connection, RemotePipeline } from "./remotePipeline";
 
@@ -27,7 +28,12 @@ export function connectionTo(cloud: Cloud, overrides: Partial<Connection>): Conn
     pollInterval: POLL_INTERVAL,
     ...overrides,
     credential: overrides.credential ?? new DefaultAzureCredential({ authorityHost }),
-    clientOptions: { endpoint, credentialScopes: `${endpoint}/.default`, ...overrides.clientOptions },
+    clientOptions: {
+      endpoint,
+      credentialScopes: `${endpoint}/.default`,
+      additionalPolicies: [{ policy: REFUSE_WEB_PAGES, position: "perRetry" }],
+      ...overrides.clientOptions,
+    },
   };
 }
 

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import type * as adf from "@azure/arm-datafactory";
 import type { RestError } from "@azure/core-rest-pipeline";
 import type { TokenCredential } from "@azure/identity";
@@ -6,7 +5,7 @@ import { type Cloud, monitorUrl } from "../../components/internal";
 import { checkParametersForShell, parseParameters } from "../../offline/runs/parameters";
 import { UserError } from "../../support/errors";
 import { formatForTerminal } from "../../support/findings";
-import { DAY, MINUTE, SECOND } from "../../support/time";
+import { DAY, MINUTE, pause, SECOND } from "../../support/time";
 import { rethrowAsUserError } from "./clientErrors";
 import { createPipelineRequest, DataFactoryManagementClient } from "./clients";
 
@@ -75,6 +74,12 @@ export class RemotePipeline {
     return this.cachedDefinition;
   }
 
+  /** When the factory was created, if this user may read that. A factory's runs are deleted with it. */
+  async factoryCreateTime(): Promise<Date | undefined> {
+    const factory = await this.client.factories.get(...this.factory, WITH_TIMEOUT).catch(() => undefined);
+    return factory?.createTime;
+  }
+
   /** Starts a run with the parameters from the command line, and returns its id. */
   async start(parameterTexts: Record<string, string>, signal: AbortSignal): Promise<string> {
     const definition = await this.definition();
@@ -136,7 +141,8 @@ export class RemotePipeline {
       const page = await this.client.pipelineRuns
         .queryByFactory(...this.factory, filter, WITH_TIMEOUT)
         .catch(rethrowAsUserError("list the runs"));
-      yield* page.value ?? [];
+      if (!Array.isArray(page.value)) throw new UserError("Cannot list the runs: the answer has no list in it.");
+      yield* page.value;
       filter.continuationToken = page.continuationToken;
     } while (filter.continuationToken);
   }
@@ -189,11 +195,6 @@ export class RemotePipeline {
     const { keys } = JSON.parse(response.bodyAsText ?? "") as { keys: { value: string }[] };
     return keys[0].value;
   }
-}
-
-/** Waits for the duration, or until the signal is aborted. */
-export function pause(duration: number, signal: AbortSignal): Promise<void> {
-  return sleep(duration, undefined, { signal }).catch(() => undefined);
 }
 
 /** The items of every page of a list. */

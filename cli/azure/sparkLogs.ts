@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import type { ActivityRun, HDInsightSparkActivity } from "@azure/arm-datafactory";
 import type { RestError } from "@azure/core-rest-pipeline";
 import type { BlobClient, ContainerClient } from "@azure/storage-blob";
-import { joinPath, LOG_FOLDERS, splitRootPath } from "../../components/internal";
+import { joinPath, LOG_FOLDERS, RELEASE_FOLDER, splitRootPath } from "../../components/internal";
 import type { Outcome } from "../../offline/runs/progress";
 import { extractJobError } from "../../offline/runs/sparkLog";
 import { UserError } from "../../support/errors";
@@ -14,7 +14,7 @@ import { MINUTE, SECOND } from "../../support/time";
 import { firstLine } from "./clientErrors";
 import { BlobServiceClient, StorageSharedKeyCredential } from "./clients";
 import { hasFailed } from "./errorCodes";
-import type { RemotePipeline } from "./remotePipeline";
+import { allOf, type RemotePipeline } from "./remotePipeline";
 import type { Sanitizer } from "./safeText";
 
 /** The logs may be copied a little after the activity is marked as ended. */
@@ -49,17 +49,20 @@ export async function findLogs(activity: ActivityRun, pipeline: RemotePipeline):
   const { activities = [] } = await pipeline.definition();
   const job = activities.find(({ name }) => name === activity.activityName) as HDInsightSparkActivity | undefined;
   // The run's input has the settings that it really used, even if a later deploy has changed the pipeline.
-  const { rootPath, getDebugInfo = "None" } = { ...job, ...(activity.input as object) } as LogSettings;
+  const input = visibleInputOf(activity);
+  const { rootPath, getDebugInfo = "None" } = { ...job, ...input } as LogSettings;
   if (!job?.sparkJobLinkedService || typeof rootPath !== "string") {
     throw new UserError("The job's storage is not known, so no log was fetched.");
   }
   checkLogWasCopied(activity, getDebugInfo);
 
   const { container, folder } = splitRootPath(rootPath);
-  let files: LogFile[];
+  const files: LogFile[] = [];
   try {
     const service = await connectToStorage(job.sparkJobLinkedService.referenceName, pipeline);
-    files = await listLogFiles(service.getContainerClient(container), folder, activity);
+    const client = service.getContainerClient(container);
+    const folders = input ? [folder] : await allReleasesOf(folder, client);
+    for (const jobFolder of folders) files.push(...(await listLogFiles(client, jobFolder, activity)));
   } catch (error) {
     throw logFetchError(error);
   }
@@ -69,6 +72,19 @@ export async function findLogs(activity: ActivityRun, pipeline: RemotePipeline):
     );
   }
   return files;
+}
+
+/** Azure hides the input of a job that has a secret: it leaves out the values, or gives stars for them. */
+function visibleInputOf({ input }: ActivityRun): LogSettings | undefined {
+  const { rootPath } = (input ?? {}) as LogSettings;
+  return typeof rootPath === "string" && /[^*]/.test(rootPath) ? (input as LogSettings) : undefined;
+}
+
+/** The folders that any deploy of a job may have used: with `keepReleases` each release's, or else the only one. */
+async function allReleasesOf(jobFolder: string, container: ContainerClient): Promise<string[]> {
+  if (!RELEASE_FOLDER.test(jobFolder)) return [jobFolder];
+  const siblings = await allOf(container.listBlobsByHierarchy("/", { prefix: jobFolder.replace(RELEASE_FOLDER, "") }));
+  return siblings.map(({ name }) => name.replace(/\/$/, "")).filter((name) => RELEASE_FOLDER.test(name));
 }
 
 /** Throws if Data Factory has not copied the log yet, or was not asked to. */

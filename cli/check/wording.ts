@@ -24,9 +24,9 @@ export function describeOutcome({ stack, problems, warnings, pipelines }: Evalua
   return `Stack ${stack}: ${counts.join(", ")}`;
 }
 
-/** The cluster, with its total of cores if that is known. */
+/** The cluster, with the quota that it needs if that is known. */
 export function describeCluster({ description, cores }: ClusterReport): string {
-  return cores ? `${description}, ${cores} cores in all` : description;
+  return cores ? `${description}, ${cores} cores of quota` : description;
 }
 
 /** The account, the containers that the component creates in it, and what protects their data. */

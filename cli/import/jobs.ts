@@ -106,7 +106,7 @@ function importJob(
   const policy = activity.child("policy");
   const sparkConfig = importSparkConfig(activity, properties, parameters);
   const args = {
-    description: activity.text("description"),
+    description: activity.withoutMarker("description", activity.text("description")),
     rootPath: importRequiredText(name, properties, "rootPath", parameters),
     entryFilePath: importRequiredText(name, properties, "entryFilePath", parameters),
     className: properties.text("className"),

@@ -33,7 +33,10 @@ function importDeclaration(declaration: JsonReader): Declaration {
 
   // `take` treats an empty string as not set. As a String's default it is a value: it makes the parameter optional.
   const emptyDefault = type === "String" ? declaration.value.defaultValue : undefined;
-  const defaultValue = unwrap(declaration.take("defaultValue") ?? emptyDefault);
+  const defaultValue = declaration.withoutMarker(
+    "defaultValue",
+    unwrap(declaration.take("defaultValue") ?? emptyDefault),
+  );
   if (defaultValue === undefined || defaultValue === null) return { type };
   return {
     type,

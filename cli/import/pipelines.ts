@@ -118,7 +118,7 @@ function importPipeline({ name, properties }: Entity, variable: string, shared: 
   const { storage, cluster, jobs } = connectJobs(activities, properties, variable, shared);
   const args = {
     pipelineName: name,
-    description: properties.text("description"),
+    description: properties.withoutMarker("description", properties.text("description")),
     concurrency: properties.number("concurrency"),
     storage,
     cluster,

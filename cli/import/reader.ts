@@ -1,3 +1,4 @@
+import { hasMarker } from "../../components/internal";
 import type { Properties } from "../../offline/azure/wire";
 import { type CommandCheckId, commandFinding } from "../../offline/checks";
 import { isRecord } from "../../support/records";
@@ -68,6 +69,12 @@ export class JsonReader {
     if (value === undefined || typeof value === "string") return value;
     if (typeof value === "number" || typeof value === "boolean") return String(value);
     return this.drop(key, "is not text");
+  }
+
+  /** Gives back a value of this key, for an argument that takes no expression. There a marker cannot be kept as text. */
+  withoutMarker<T>(key: string, value: T): T | undefined {
+    const hasOne = typeof value === "string" && hasMarker(value);
+    return hasOne ? this.drop(key, "has text that the library would take for one of its helpers") : value;
   }
 
   /** Takes a whole number, or the placeholder of a config value that holds one. Anything else is dropped. */

@@ -1,5 +1,5 @@
 // Turns Data Factory's strings and expressions into the library's text, with helpers such as `parameter()`.
-import { type Expression, expressions, marker, shell, splitMarkers } from "../../components/internal";
+import { type Expression, expressions, marker, MARKER_PREFIX, shell, splitMarkers } from "../../components/internal";
 import { isRecord } from "../../support/records";
 
 /** The parameters of the pipeline that a text is in. */
@@ -33,9 +33,9 @@ export function isDynamic(value: unknown): boolean {
 /** One of Data Factory's values as text of the same meaning, with our helpers for its expressions. */
 export function importText(value: unknown, parameterNames: string[]): string {
   const text = unwrap(value);
-  if (typeof text !== "string") return JSON.stringify(text ?? null);
+  if (typeof text !== "string") return keepMarkersAsText(JSON.stringify(text ?? null));
 
-  const template = expressions.parseTemplate(text);
+  const template = expressions.parseTemplate(keepMarkersAsText(text));
   if ("whole" in template) {
     return codeToHelpers(template.whole, parameterNames) ?? marker("expression", template.whole.trim());
   }
@@ -60,25 +60,25 @@ export function importArgument(value: unknown, parameters: PipelineParameters, w
   const sent = unwrap(value);
   if (typeof sent !== "string") {
     // Any other value is sent as JSON, in which "@{" does not start an expression.
-    const json = importText(value, []).replace(/@\{/g, "@@{");
+    const json = JSON.stringify(sent ?? null).replace(/@\{/g, "@@{");
     return importArgument(json, parameters, warnOfShell);
   }
 
   // The library escapes plain text for the shell, so a constant can be written as the job receives it.
   const constant = expressions.constantText(sent);
   const received = constant === undefined ? undefined : shell.afterShell(constant);
-  if (received !== undefined) return received;
+  if (received !== undefined) return keepMarkersAsText(received);
 
   const unescaped = shell.withoutRunTimeEscapes(sent);
   const text = importText(unescaped ?? sent, parameters.names);
-  const pieces = constant === undefined ? splitMarkers(text) : [constant];
+  const pieces = splitMarkers(constant === undefined ? text : keepMarkersAsText(constant));
   const isAltered = pieces.some((piece) => typeof piece === "string" && shell.isAlteredByYarn(piece));
 
   // The argument has the library's own run-time escapes. They can be left out if the library will add them again.
   if (unescaped) {
     const willBeEscaped =
       isAltered || parameters.escapedNames.some((name) => expressions.readsParameter(unescaped, name));
-    return willBeEscaped ? text : marker("expression", sent);
+    return willBeEscaped ? text : marker("expression", keepMarkersAsText(sent));
   }
   if (!isAltered) return text;
 
@@ -88,6 +88,17 @@ export function importArgument(value: unknown, parameters: PipelineParameters, w
       typeof piece === "string" ? toUnescapedText(piece) : marker(piece.helper, piece.argument, piece.options),
     )
     .join("");
+}
+
+/**
+ * Keeps the library from taking the factory's own text for one of its markers, by giving a character of it as an
+ * expression. That works between the quotes of another expression too.
+ */
+function keepMarkersAsText(text: string): string {
+  return text.replaceAll(
+    MARKER_PREFIX,
+    () => `<<${marker("expression", "concat('s')")}${MARKER_PREFIX.slice("<<s".length)}`,
+  );
 }
 
 /** Wraps text in `expression()`, which the library sends as it is. Plain text would be escaped for the shell. */

@@ -8,6 +8,9 @@ import { readManifest, TARBALL } from "./tarball";
 /** The line of a workflow that asks Pulumi's action to deploy. Captures its indentation. */
 const PULUMI_UP_LINE = /^( +)command: up$/gm;
 
+/** The line that starts a job's steps. A workflow's own `defaults` take no expression, so each job gets them. */
+const STEPS_LINE = /^ {4}steps:$/gm;
+
 /** The step of a workflow that installs the npm packages. Captures its indentation. */
 const NPM_CI_STEP = /^( +)- run: npm ci$/gm;
 /** Later versions of Pulumi's SDK need Node 22, and Yarn refuses to install them on an older one. */
@@ -63,13 +66,14 @@ function packageManifest({ name, language, plan }: NewProject): object {
 
 /** Copies of this library's own GitHub workflows, adapted to a project in this folder of the repository. */
 export function workflowFiles(folder: string, language: Language): Record<string, string> {
-  const directory = JSON.stringify(folder);
-  const lockFile = JSON.stringify(posix.join(folder, "package-lock.json"));
+  const directory = asWorkflowText(folder);
+  // This path is read as a pattern, in which brackets make a special character literal.
+  const lockFile = asWorkflowText(posix.join(folder, "package-lock.json").replace(/[*?[]/g, "[$&]"));
   const files: Record<string, string> = {};
   for (const name of ["check", "preview", "deploy"]) {
     // The replacements are functions, so that a `$` in the folder's name is taken literally.
     files[`.github/workflows/spark-${name}.yml`] = readFileSync(join(__dirname, `${name}.yml`), "utf8")
-      .replace(/^jobs:$/m, () => `defaults:\n  run:\n    working-directory: ${directory}\n\njobs:`)
+      .replace(STEPS_LINE, (line) => `    defaults:\n      run:\n        working-directory: ${directory}\n${line}`)
       .replaceAll("cache: npm }", () => `cache: npm, cache-dependency-path: ${lockFile} }`)
       .replaceAll("**/index.ts", `**/${language.programFile}`)
       .replace(NPM_CI_STEP, (step, indent: string) =>
@@ -78,6 +82,11 @@ export function workflowFiles(folder: string, language: Language): Record<string
       .replace(PULUMI_UP_LINE, (line, indent: string) => `${line}\n${indent}work-dir: ${directory}`);
   }
   return files;
+}
+
+/** A YAML string that GitHub takes for exactly this text. `${{` starts an expression, so an expression has to give it. */
+function asWorkflowText(text: string): string {
+  return JSON.stringify(text.replaceAll("${{", () => "${{ '${{' }}"));
 }
 
 /** The lines of the workflow steps that set up the language, on GitHub's Linux runners. */

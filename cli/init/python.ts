@@ -36,7 +36,7 @@ export const PYTHON: Language = {
   projectSettings: PROJECT_SETTINGS,
   ignored: ["venv/", "__pycache__/"],
   notes: ["The Pulumi program needs Python 3.10 or later, whichever Python the jobs run on."],
-  setUpAction: { uses: "actions/setup-python@v5", with: '{ python-version: "3.12" }' },
+  setUpAction: { uses: "actions/setup-python@v6", with: '{ python-version: "3.12" }' },
   setUpCommands: (platform) =>
     platform === "win32"
       ? ["python -m venv venv", "venv\\Scripts\\pip install -r requirements.txt"]
@@ -79,13 +79,17 @@ from pulumi_azure_native.resources import ResourceGroup
 from spark_pipeline import ${imports.join()}
 
 config = pulumi.Config()
-group = ResourceGroup(f"${name}-{pulumi.get_stack()}")
+
+# What an edit or a destroy does to the data in storage: Refuse, Retain or Delete.
+on_delete = cast(OnDelete, config.get("onDelete", "Refuse"))
+# Azure deletes a resource group with all that is in it, so it gets the same guard.
+guard = pulumi.ResourceOptions(protect=on_delete == "Refuse", retain_on_delete=on_delete != "Delete")
+group = ResourceGroup(f"${name}-{pulumi.get_stack()}", opts=guard)
 
 ${sharedVariable}pipeline = SparkPipeline(
     "${name}",
     resource_group_name=group.name,
-    # What an edit or a destroy does to the data in storage: Refuse, Retain or Delete.
-    storage={"on_delete": cast(OnDelete, config.get("onDelete", "Refuse"))},
+    storage={"on_delete": on_delete},
     keep_releases=config.get_bool("keepReleases"),
     ${parametersArgument}jobs=${jobs},
 )

@@ -1,8 +1,8 @@
 // The package is on no registry, so a new project gets a copy of the one that is running.
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { outputOf } from "../../support/processes";
+import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { MINUTE } from "../../support/time";
 
 export const TARBALL = "spark-pipeline.tgz";
@@ -29,7 +29,7 @@ function isOwnFile(path: string): boolean {
 
 /** Packs this library with `npm pack`, and returns the tarball. */
 export async function packLibrary(): Promise<Buffer> {
-  const cwd = mkdtempSync(join(tmpdir(), "spark-pipeline-pack-"));
+  const cwd = makeScratchFolder("pack");
   try {
     const { name, version, bin } = readManifest();
     for (const path of ["dist", "docs", "examples", "LICENSE", "README.md", ...Object.values(bin)]) {
@@ -43,6 +43,6 @@ export async function packLibrary(): Promise<Buffer> {
     await outputOf(command, args, { cwd, timeout: 5 * MINUTE });
     return readFileSync(join(cwd, `${name}-${version}.tgz`));
   } finally {
-    rmSync(cwd, { recursive: true, force: true });
+    removeFolder(cwd);
   }
 }

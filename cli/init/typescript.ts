@@ -44,12 +44,16 @@ import * as pulumi from "@pulumi/pulumi";
 import { ${imports.join()} } from "spark-pipeline";
 
 const config = new pulumi.Config();
-const group = new ResourceGroup(\`${name}-\${pulumi.getStack()}\`);
+
+// What an edit or a destroy does to the data in storage: Refuse, Retain or Delete.
+const onDelete = config.get<OnDelete>("onDelete") ?? "Refuse";
+// Azure deletes a resource group with all that is in it, so the group gets the same guard.
+const guard = { protect: onDelete === "Refuse", retainOnDelete: onDelete !== "Delete" };
+const group = new ResourceGroup(\`${name}-\${pulumi.getStack()}\`, {}, guard);
 
 ${sharedVariable}const pipeline = new SparkPipeline("${name}", {
   resourceGroupName: group.name,
-  // What an edit or a destroy does to the data in storage: Refuse, Retain or Delete.
-  storage: { onDelete: config.get<OnDelete>("onDelete") ?? "Refuse" },
+  storage: { onDelete },
   keepReleases: config.getBoolean("keepReleases"),
   ${parametersProperty}jobs: ${jobs},
 });

@@ -3,10 +3,11 @@ import type { RestError } from "@azure/core-rest-pipeline";
 import { PUBLIC_CLOUD } from "../../components/internal";
 import { showProgress, showResult } from "../../offline/runs/progress";
 import { stripControlCodes } from "../../support/terminal";
+import { pause } from "../../support/time";
 import { quoteForShell } from "../../support/wording";
 import { firstLine, isSignInError, rethrowAsUserError } from "../azure/clientErrors";
 import { errorOf, hasFailed } from "../azure/errorCodes";
-import { pause, type RemotePipeline } from "../azure/remotePipeline";
+import type { RemotePipeline } from "../azure/remotePipeline";
 import { safeTextFor, type Sanitizer } from "../azure/safeText";
 import { fetchSparkLogs } from "../azure/sparkLogs";
 

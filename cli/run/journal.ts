@@ -13,9 +13,9 @@ export interface Journal {
   stack: string;
   /** The name of the component. */
   pipeline: string;
-  /** The flags that a resumed run keeps. Secure parameters are not among them. */
+  /** The flags that a resumed run keeps. No secret is among them. */
   options: Pick<RunOptions, "parameter" | "job" | "data" | "yarn" | "secrets">;
-  /** The names of the secure parameters that the run was given. Their values are not saved. */
+  /** The names of the parameters whose values were not saved whole, because they hold a secret. */
   withheld: string[];
   /** The activities that have succeeded so far. */
   succeeded: string[];
@@ -44,7 +44,7 @@ export function findJournalToResume(runsFolder: string, stack: string, options: 
   const missingNames = latest.withheld.filter((name) => !Object.hasOwn(options.parameter ?? {}, name));
   if (missingNames.length > 0) {
     const flags = missingNames.map((name) => `-p ${name}=VALUE`);
-    throw new UserError(`Secure parameters are not kept. Add ${flags.join(" ")}`);
+    throw new UserError(`Secrets are not kept. Add ${flags.join(" ")}`);
   }
   return latest;
 }

@@ -1,7 +1,6 @@
 // A program's pipeline, made ready to run on this machine once or many times.
 import { randomUUID } from "node:crypto";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { TOKENS } from "../../offline/azure/answers";
 import { linkedServicesOf } from "../../offline/azure/deployments";
@@ -15,10 +14,12 @@ import type { Runner } from "../../offline/local/sparkJob";
 import type { RegisteredResource } from "../../offline/program/mockEngine";
 import { type ProgramRun, runProgram } from "../../offline/program/runProgram";
 import { type Component, findComponents } from "../../offline/program/components";
+import { withoutSecrets } from "../../offline/runs/parameters";
 import { CONSOLE_CALLBACKS, type Progress } from "../../offline/runs/progress";
 import { UserError } from "../../support/errors";
 import { formatForTerminal, isError } from "../../support/findings";
 import { stringsIn } from "../../support/records";
+import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { choosePipeline, toEvaluateOptions } from "../options";
 import { ensureWorkFolder } from "../workFolder";
 import { type Journal, saveJournal } from "./journal";
@@ -65,7 +66,7 @@ export class LocalPipeline {
     const vaultSecrets = vaultSecretsFor(this.document.properties, job, secrets);
     if (secrets) warnIfUploaded(secrets, resources);
 
-    const uploads = mkdtempSync(join(tmpdir(), "spark-pipeline-"));
+    const uploads = makeScratchFolder("uploads");
     try {
       await writeBlobs(resources, uploads);
       const linkedServices = clusterLinkedServices(resources, this.document);
@@ -73,7 +74,7 @@ export class LocalPipeline {
         work((parameters, succeeded) => this.run({ runner, uploads, vaultSecrets }, parameters, succeeded)),
       );
     } finally {
-      rmSync(uploads, { recursive: true, force: true });
+      removeFolder(uploads);
     }
   }
 
@@ -112,15 +113,15 @@ export class LocalPipeline {
 
   private newJournal(parameters: Record<string, string>): Journal {
     const { job, yarn, secrets } = this.options;
-    const { secureNames, plainParameters } = separateSecureParameters(parameters, this.document);
+    const savedParameters = withoutSecrets(parameters, this.document.properties);
     return {
       runId: randomUUID(),
       started: Date.now(),
       stack: this.program.project.stack,
       pipeline: this.component.name,
-      withheld: secureNames,
+      withheld: Object.keys(parameters).filter((name) => savedParameters[name] !== parameters[name]),
       succeeded: [],
-      options: { parameter: plainParameters, job, yarn, data: this.dataFolder, secrets: secrets && resolve(secrets) },
+      options: { parameter: savedParameters, job, yarn, data: this.dataFolder, secrets: secrets && resolve(secrets) },
     };
   }
 }
@@ -136,16 +137,6 @@ function warnIfUploaded(secretsFile: string, resources: RegisteredResource[]): v
 function checkDataFolder(path: string): void {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return;
   throw new UserError(`--data: ${resolve(path)} is not a folder. Make one, with a folder in it for each container.`);
-}
-
-/** Separates the secure parameters, whose values must not be saved, from the others. */
-function separateSecureParameters(
-  parameters: Record<string, string>,
-  { properties }: Document<RestPipeline>,
-): { secureNames: string[]; plainParameters: Record<string, string> } {
-  const secureNames = Object.keys(parameters).filter((name) => properties.parameters?.[name]?.type === "SecureString");
-  const plainEntries = Object.entries(parameters).filter(([name]) => !secureNames.includes(name));
-  return { secureNames, plainParameters: Object.fromEntries(plainEntries) };
 }
 
 /** The linked services that the pipeline's activities run on, whichever component made them. */

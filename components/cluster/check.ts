@@ -16,6 +16,7 @@ import {
 import {
   atMostOne,
   decidesResources,
+  decidesResourcesOrEmpty,
   defaultTo,
   type FieldRules,
   input,
@@ -25,6 +26,7 @@ import {
   record,
   refine,
   required,
+  requireValueOfOutput,
   type Rule,
   section,
 } from "../core/rules/shapes";
@@ -40,7 +42,7 @@ import {
   type ScriptActionArgs,
   type ServicePrincipalArgs,
 } from "./args";
-import { HDINSIGHT, machineSpecs } from "./facts";
+import { HDINSIGHT, isQuotaFreeZookeeper, machineSpecs } from "./facts";
 import { checkLogins, loginFields } from "./logins";
 
 const STARTS_WITH_SCHEME = /^[a-z]+:\/\//i;
@@ -75,7 +77,7 @@ const existingFields = {
   managedIdentity: defaultTo(trueOrFalse, false),
   storage: object({
     ...existingStorageFields,
-    fileSystem: decidesResources(input(containerName)),
+    fileSystem: decidesResourcesOrEmpty(input(containerName)),
   } satisfies FieldRules<ClusterStorageArgs>),
   integrationRuntime: input(referenceName),
 } satisfies FieldRules<ExistingClusterArgs>;
@@ -132,6 +134,9 @@ const nodeSize: Rule<string> = refine(
   },
 );
 
+const zookeeperSize: Rule<string> = (arg) =>
+  isQuotaFreeZookeeper(String(arg.value)) ? nonEmptyText(arg) : nodeSize(arg);
+
 const NODE_ROLES = Object.values(NodeRole);
 
 const nodeRoles: Rule<NodeRole[]> = refine(list(choice(NODE_ROLES)), (roles, arg) =>
@@ -167,12 +172,12 @@ const onDemandFields = {
   version: defaultTo(input(hdinsightVersion), HDINSIGHT.version),
   headNodeSize: defaultTo(input(nodeSize), HDINSIGHT.headNodeSize),
   workerNodeSize: defaultTo(input(nodeSize), HDINSIGHT.workerNodeSize),
-  zookeeperNodeSize: defaultTo(input(nodeSize), HDINSIGHT.zookeeperNodeSize),
-  resourceGroupName: decidesResources(input(resourceGroupName)),
+  zookeeperNodeSize: defaultTo(input(zookeeperSize), HDINSIGHT.zookeeperNodeSize),
+  resourceGroupName: decidesResourcesOrEmpty(input(resourceGroupName)),
   servicePrincipal: object({
     clientId: required(input(nonEmptyText), "Give the application's id."),
     secret: required(secret, "Give the client secret as { value } or { keyVault }."),
-    objectId: decidesResources(input(nonEmptyText)),
+    objectId: decidesResourcesOrEmpty(input(nonEmptyText)),
   } satisfies FieldRules<ServicePrincipalArgs>),
   userAssignedIdentityId: decidesResources(input(resourceId("Microsoft.ManagedIdentity/userAssignedIdentities"))),
   grantAccess: defaultTo(trueOrFalse, true),
@@ -190,6 +195,8 @@ const onDemandCluster: Rule<OnDemandCluster> = refine(object(onDemandFields), (c
   checkLogins(cluster, arg);
   checkHeadNodeSize(cluster, arg);
   checkPrincipalGetsRole(cluster, arg);
+  if (cluster.grantAccess)
+    [arg.at("resourceGroupName"), arg.at("servicePrincipal").at("objectId")].forEach(requireValueOfOutput);
   return cluster;
 });
 
@@ -219,7 +226,7 @@ function checkPrincipalGetsRole(cluster: OnDemandCluster, arg: Arg): void {
 const clusterFields = {
   onDemand: section(onDemandCluster),
   existing: existingCluster,
-  linkedServiceName: decidesResources(input(referenceName)),
+  linkedServiceName: decidesResourcesOrEmpty(input(referenceName)),
 } satisfies FieldRules<ClusterArgs>;
 
 /** Exactly one of the three kinds of cluster is set. */

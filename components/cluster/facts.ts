@@ -15,8 +15,8 @@ export const HDINSIGHT = {
   zookeeperNodes: 3,
   /** The A and D series before v2, and Dv2. */
   retiredSizes: /^Standard_(A\d+|DS?\d+(_v2)?)$/i,
-  /** Av2, Dv3, Ev3 and Fsv2, closed to new subscriptions since July 2026. */
-  restrictedSizes: /^Standard_(A\d+m?_v2|[DE]\d+(-\d+)?i?s?_v3|F\d+s_v2)$/i,
+  /** Av2, Dv3, Ev3, F, Fs and Fsv2, closed to new subscriptions and to more quota since July 2026. */
+  restrictedSizes: /^Standard_(A\d+m?_v2|[DE]\d+(-\d+)?i?s?_v3|F\d+s?(_v2)?)$/i,
   /**
    * The cores and memory that a head node needs in a cluster with more than this many workers.
    * https://learn.microsoft.com/azure/hdinsight/hdinsight-hadoop-provision-linux-clusters
@@ -29,6 +29,15 @@ export const HDINSIGHT = {
     hcat hdfs hive john mapred oozie owner root server spark sql sqoop support support_388945a0 sys test test1 test2
     test3 tez user user1 user2 user3 user4 user5 users yarn zookeeper`.split(/\s+/),
 };
+
+/**
+ * Whether ZooKeeper nodes of this size count toward no quota. In the Azure CLI's recordings of `hdinsight`, a cluster
+ * with five 8-core nodes and three of these uses 40 cores.
+ * https://github.com/Azure/azure-cli/tree/dev/src/azure-cli/azure/cli/command_modules/hdinsight/tests/latest/recordings
+ */
+export function isQuotaFreeZookeeper(size: string): boolean {
+  return size.toLowerCase() === "standard_a2_v2";
+}
 
 /** The series whose names hold their number of cores, as the 8 in `Standard_E8ads_v5`. Each pattern captures it. */
 const SERIES: [pattern: RegExp, gibibytesPerCore: number][] = [

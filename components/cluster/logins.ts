@@ -15,27 +15,28 @@ const BOTH_CASES_AND_DIGIT = [/[a-z]/, /[A-Z]/, /\d/];
 const CLUSTER_PASSWORD_PATTERNS = [...BOTH_CASES_AND_DIGIT, /.{10}/, SYMBOL];
 const SSH_PASSWORD_PATTERNS = [...BOTH_CASES_AND_DIGIT, /^.{6,72}$/];
 
-function loginName(maxLength: number): Rule<string> {
-  return matching(
-    new RegExp(`^[\\p{L}\\p{N}_@]{2,${maxLength}}$`, "u"),
-    "invalid-name",
-    "is not a login that HDInsight accepts.",
-    `Use 2 to ${maxLength} letters, digits, _ and @.`,
-  );
+function loginName(maxLength: number, reservedNames: string[] = []): Rule<string> {
+  const accepted = new RegExp(`^[\\p{L}\\p{N}_@]{2,${maxLength}}$`, "u");
+  const oneWord = matching(/^\S+$/, "invalid-name", "is not a login.", "Leave out the spaces.");
+  return refine(oneWord, (name, arg) => {
+    if (!accepted.test(name)) {
+      arg.report(
+        "login-may-be-refused",
+        "is not a login that HDInsight accepts.",
+        `Use 2 to ${maxLength} letters, digits, _ and @.`,
+      );
+    } else if (reservedNames.includes(name)) {
+      arg.report("login-may-be-refused", "is reserved by HDInsight.", 'Use another, as "sshuser".');
+    }
+    return name;
+  });
 }
-
-const sshLoginName: Rule<string> = refine(loginName(64), (name, arg) => {
-  if (HDINSIGHT.reservedLogins.includes(name)) {
-    return arg.report("invalid-name", "is reserved by HDInsight.", 'Use another, as "sshuser".');
-  }
-  return name;
-});
 
 /** The fields of `cluster.onDemand` that hold its logins. */
 export const loginFields = {
   clusterUserName: defaultTo(input(loginName(20)), "admin"),
   clusterPassword: secret,
-  clusterSshUserName: defaultTo(input(sshLoginName), "sshuser"),
+  clusterSshUserName: defaultTo(input(loginName(64, HDINSIGHT.reservedLogins)), "sshuser"),
   clusterSshPassword: secret,
 };
 

@@ -15,6 +15,9 @@ export const COMPONENT_CHECKS = {
       "An `Output` (a value that Pulumi learns during the deploy) is used where a plain value is needed, or inside an ordinary template string",
     ),
     "output-without-value": error("An `Output` turned out to have no value, and the argument needs one"),
+    "output-sent-empty": warning(
+      "An `Output` has no value, so Azure is sent none, and not the default. Or another stack's output has no value yet",
+    ),
     "argument-has-no-effect": warning(
       "`className` is given for a Python entry file, `python` for a jar, or a secret that no job uses",
     ),
@@ -38,7 +41,7 @@ export const COMPONENT_CHECKS = {
     ),
     "job-uri-not-uploaded": warning("A `jobUri()` names something that the job does not upload", 2312),
     "parameter-altered-by-shell": warning(
-      "A String parameter's value has characters that would be changed or run as a command when YARN passes it through a shell",
+      "A parameter's value may have characters that would be changed or run as a command when YARN passes it through a shell",
     ),
     "blob-name-reaches-shell": warning(
       "The name of the file that started the run is used in a setting that passes through a shell",
@@ -67,14 +70,14 @@ export const COMPONENT_CHECKS = {
     "undeclared-secret": error("A `vaultSecret()` names something that is not in `secrets`"),
     "wrong-parameter-type": error("A parameter's type does not suit its value, or the place where it is used"),
     "malformed-expression": error("The text in `expression()` is not exactly one complete Data Factory expression"),
-    "malformed-marker": error(
+    "malformed-marker": warning(
       "A `<<spark-pipeline:…>>` string, typed in place of a helper, is misspelt, incomplete or inside another one",
     ),
     "expression-fails": warning(
       "An expression has an unknown function, a wrong argument, or a value that does not exist in that place",
     ),
     "expression-sent-as-text": warning("A text looks like a Data Factory expression, but is not inside `expression()`"),
-    "time-format-invalid": error(
+    "time-format-invalid": warning(
       "A date format has an unclosed quote, or is a single letter that is not a .NET date format",
     ),
     "time-format-suspect": warning(
@@ -88,8 +91,14 @@ export const COMPONENT_CHECKS = {
     "root-path-shared": error("Two jobs would upload different files to one `rootPath`", 2350),
     "shared-keys-off": error("An existing storage account does not allow signing in with an account key", 2348),
     "account-kind-unsupported": error(
-      "An existing account is on ADLS Gen1, or of a kind that holds no block blobs",
+      "An existing account is on ADLS Gen1, or a job is uploaded to one that holds no block blobs",
       2354,
+    ),
+    "account-kind-suspect": warning(
+      "An existing account is of a kind that holds no block blobs, so a job can write no file there",
+    ),
+    "account-not-read": warning(
+      "The account that a blob trigger watches cannot be looked up, so its URIs start with `wasbs://`",
     ),
     "hierarchical-namespace": warning(
       "An ADLS Gen2 account is the storage of an on-demand cluster, or is in `cluster.existing.storage` without `fileSystem`",
@@ -103,11 +112,12 @@ export const COMPONENT_CHECKS = {
       "`hardened` was turned on after the account was created, so the account lacks its encryption settings",
     ),
     "on-delete-not-set": warning(
-      "`storage.containers` is used, and `storage.onDelete` does not say whether their data may be deleted",
+      "The component creates `storage.containers`, or an account that a job is given a path in, and `storage.onDelete` does not say whether the data may be deleted",
     ),
     "logs-not-expired": warning(
       "`keepLogsFor` is not applied to a log folder, because that folder may also hold code or data",
     ),
+    "old-logs-kept": warning("With `keepReleases`, `keepLogsFor` expires only the logs of the latest release"),
   }),
   ...topic("Clusters and the factory", {
     "cluster-uri-invalid": error(
@@ -127,6 +137,10 @@ export const COMPONENT_CHECKS = {
     "hdinsight-version-retired": warning("Azure no longer creates this version of HDInsight", 2328),
     "node-size-unavailable": warning("A machine size is retired, or closed to new subscriptions", 2328),
     "head-node-too-small": warning("The head nodes are too small for over 32 workers", 2328),
+    "login-may-be-refused": warning(
+      "A user name for the on-demand cluster is reserved, or has a character that HDInsight does not take",
+      2328,
+    ),
     "weak-cluster-password": warning("A password may not meet HDInsight's rules", 2328),
     "principal-without-role": warning(
       "A service principal has no `objectId`, so it gets no role on the clusters' resource group",
@@ -140,6 +154,9 @@ export const COMPONENT_CHECKS = {
     ),
     "pipeline-too-large": error(
       "The pipeline has over 120 activities, 50 parameters or 200 KB, or an expression of over 8,192 characters",
+    ),
+    "handlers-simplified": warning(
+      "The pipeline is so near 120 activities that `onFailureOf` cannot tell a skipped job from a failed one",
     ),
     "type-properties-dropped": error(
       "An extra activity of a known type has `typeProperties`, which azure-native would drop",

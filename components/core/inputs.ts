@@ -70,12 +70,13 @@ export async function awaitInput(input: unknown): Promise<Resolved | undefined> 
 }
 
 /**
- * Whether an input with no value may still get one in the real deploy. In a preview, a provider leaves out the nested
- * outputs that it does not know yet. A stack reference has all of its outputs from the start.
+ * From where an input with no value in a preview may still get one in the real deploy. A provider leaves out the nested
+ * outputs that it does not know yet, and another stack may be deployed in between.
  */
-export async function mayGetValueLater(input: unknown): Promise<boolean> {
+export async function laterSourceOf(input: unknown): Promise<LaterSource | undefined> {
   const { runtime, getAllResources, StackReference } = pulumiSdk();
-  if (!runtime.isDryRun()) return false;
-  const sources = await getAllResources(toOutput(input));
-  return [...sources].some((resource) => !(resource instanceof StackReference));
+  const sources = runtime.isDryRun() ? [...(await getAllResources(toOutput(input)))] : [];
+  if (sources.length === 0) return undefined;
+  return sources.every((resource) => resource instanceof StackReference) ? "stack" : "resource";
 }
+export type LaterSource = "stack" | "resource";

@@ -22,10 +22,11 @@ export interface Marker {
   options: Record<string, string>;
 }
 
+export const MARKER_PREFIX = "<<spark-pipeline:";
 /** Such as `<<spark-pipeline:parameter:day>>`. Its groups are the helper, the options and the argument. */
-const MARKER = new RegExp(`<<spark-pipeline:(${HELPERS.join("|")})((?:;\\w+=[^<>:;]*)*):([^<>]*)>>`, "g");
+const MARKER = new RegExp(`${MARKER_PREFIX}(${HELPERS.join("|")})((?:;\\w+=[^<>:;]*)*):([^<>]*)>>`, "g");
 /** The start of a marker, as someone may type or mistype it. */
-const MARKER_START = /<<\s*spark[-_ ]?pipeline\b|<spark-pipeline:/i;
+const MARKER_START = /<\s*spark[-_ ]?pipeline\s*[:;]/i;
 
 /**
  * The characters that are percent-encoded in an argument, because they could end the marker or be changed by
@@ -36,7 +37,9 @@ const CHARACTERS_TO_ENCODE_IN_OPTION = /[%<>"'\\\n\r\t:;]/g;
 const ENCODED_CHARACTER = /%([0-9a-f]{2})/gi;
 
 /** Writes the marker for a call of a helper. */
-export function marker(helper: Helper, argument: string, options: object = {}): string {
+export function marker(helper: Helper, argument: string, options: object | number = {}): string {
+  // `formats.map(scheduledTime)` passes each index too.
+  if (typeof options === "number") return marker(helper, argument);
   if (typeof options !== "object") throw new TypeError(`${helper}() takes its options as an object.`);
   const givenOptions = Object.entries(options ?? {}).filter(([, value]) => value !== undefined) as string[][];
   if (typeof argument !== "string" || givenOptions.some(([, value]) => typeof value !== "string")) {
@@ -45,7 +48,7 @@ export function marker(helper: Helper, argument: string, options: object = {}): 
   const optionTexts = givenOptions.map(
     ([key, value]) => `;${key}=${percentEncode(value, CHARACTERS_TO_ENCODE_IN_OPTION)}`,
   );
-  return `<<spark-pipeline:${helper}${optionTexts.join("")}:${percentEncode(argument, CHARACTERS_TO_ENCODE)}>>`;
+  return `${MARKER_PREFIX}${helper}${optionTexts.join("")}:${percentEncode(argument, CHARACTERS_TO_ENCODE)}>>`;
 }
 
 function percentEncode(text: string, characters: RegExp): string {

@@ -14,3 +14,7 @@ export function splitRootPath(root: string): { container: string; folder: string
 export function joinPath(...parts: string[]): string {
   return parts.filter(Boolean).join("/");
 }
+
+/** With `keepReleases`, a job's root path ends in the hash of its files and some random text. */
+export const RELEASE_HASH_LENGTH = 12;
+export const RELEASE_FOLDER = new RegExp(`(?<=^|/)[\\da-f]{${RELEASE_HASH_LENGTH}}-[a-z\\d]+$`);

@@ -91,9 +91,9 @@ export class Scope {
    * A name that is unique across Azure: the component's name with a random ending. List the property that takes it in
    * `ignoreChanges`, or renaming the component would replace the resource.
    */
-  uniqueName(separator: "" | "-", maxLength: number): pulumi.Output<string> {
+  uniqueName(separator: "" | "-", maxLength: number, ending = this.nameSuffix): pulumi.Output<string> {
     const stem = slug(this.name, separator, maxLength - SUFFIX_LENGTH - separator.length);
-    return pulumi.interpolate`${stem}${separator}${this.nameSuffix}`;
+    return pulumi.interpolate`${stem}${separator}${ending}`;
   }
 
   /** Random lower-case letters and digits, which stay the same until a value in `keepers` changes. */

@@ -1,7 +1,7 @@
 import { matching, resourceGroupName } from "../core/rules/scalars";
 import {
   atMostOne,
-  decidesResources,
+  decidesResourcesOrEmpty,
   type FieldRules,
   input,
   object,
@@ -45,7 +45,7 @@ export const referenceName: Rule<string> = matching(
 );
 
 const factoryFields = {
-  name: decidesResources(input(factoryName)),
+  name: decidesResourcesOrEmpty(input(factoryName)),
   existing: object({
     name: required(input(factoryName), "Name the factory."),
     resourceGroupName: input(resourceGroupName),

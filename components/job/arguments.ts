@@ -5,7 +5,7 @@ import { fillMarkers, hasMarker } from "../core/markers";
 import type { Arg } from "../core/rules/arg";
 import { refine, type Rule } from "../core/rules/shapes";
 import type { TextContext } from "../core/text/compile";
-import { checkParameterValue, compileArgument } from "../core/text/shell";
+import { checkParameterValue, compileArgument, isTooLongToEscape } from "../core/text/shell";
 import { canSendUnescaped } from "./env";
 
 /** Options of spark-submit, each with the job's argument that does the same. */
@@ -66,7 +66,14 @@ export function checkParametersInShell(
   checkParameterValues(jobs, context, parameterValues);
   for (const job of jobs.children) {
     checkBlobNamesInShell(job, context, filledByBlobs);
+    for (const arg of job.at("arguments").children) checkRoomForEscapes(arg, context);
   }
+}
+
+function checkRoomForEscapes(arg: Arg, context: TextContext): void {
+  if (compileIfHasHelper(arg, context) === "" || !isTooLongToEscape(arg.value as string, context)) return;
+  const problem = "is too long to be escaped for YARN's shell, which may alter its parameter or run it as a command.";
+  arg.withoutValue.report("parameter-altered-by-shell", problem, "Give the parameter an argument of its own.");
 }
 
 function checkParameterValues(jobs: Arg, context: TextContext, parameterValues: [string, Arg][]): void {

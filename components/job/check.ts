@@ -232,7 +232,8 @@ function checkJobWithoutPath(job: Arg): void {
   const pythonArgs = ["requirements", "requirementsFile", "interpreter"].map((key) => python.at(key));
   const uploadArgs = [...NEED_PATH.map((key) => job.at(key)), ...pythonArgs];
   for (const arg of uploadArgs) {
-    const isUsed = typeof arg.value === "string" || typeof arg.value === "number" || arg.keys.length > 0;
+    const isUsed =
+      typeof arg.value === "string" || arg.keys.length > 0 || (arg.isSet && arg.path.endsWith(".interpreter"));
     if (isUsed) arg.report("conflicting-arguments", "has no effect without path.", "Give path, or remove it.");
   }
 

@@ -5,7 +5,7 @@ import { type Bundle, contentHash, MODULES_ZIP } from "../../bundle";
 import { mapValues } from "../../support/records";
 import { ifKnown, mapInput } from "../core/inputs";
 import { readableName } from "../core/names";
-import { joinPath, splitRootPath } from "../core/paths";
+import { joinPath, RELEASE_HASH_LENGTH, splitRootPath } from "../core/paths";
 import type { Scope } from "../core/scope";
 import { createJobsContainer, inAccount, type Storage } from "../storage/create";
 import type { JobPlan } from "./check";
@@ -52,7 +52,7 @@ export function uploadJobs(
   function destinationOf(name: string, { rootPath }: JobPlan): Destination {
     const resourcePrefix = `${scope.name}/${name}`;
     if (rootPath === undefined) {
-      jobsContainer ??= createJobsContainer(scope, storage.account);
+      jobsContainer ??= createJobsContainer(scope, storage);
       const folder = mapInput(plan.pipelineName, (pipelineName: string) =>
         joinPath(readableName(pipelineName), readableName(name)),
       );
@@ -107,7 +107,7 @@ function uploadBundle(
  */
 function createReleaseFolder(scope: Scope, storage: Storage, bundle: Bundle, jobFolder: Destination): Destination {
   const { container, folder } = jobFolder;
-  const hash = contentHash(bundle).slice(0, 12);
+  const hash = contentHash(bundle).slice(0, RELEASE_HASH_LENGTH);
   const resourcePrefix = `${jobFolder.resourcePrefix}/${hash}`;
   const keepers = { account: storage.account.name, container, folder };
   const randomPart = scope.randomText(resourcePrefix, keepers, { protect: false });

@@ -29,6 +29,17 @@ export function fixedFolderOf(path: string): string {
   return hasMarker(path) ? fillMarkers(path, "\0").replace(/\/?[^/]*\0.*/s, "") : path;
 }
 
+/** Whether a `jobUri()` of the job leads to no upload, whatever a run adds to it. Such a place is for output. */
+export function hasOutputUri({ blobs }: Bundle, job: Arg): boolean {
+  const places = jobTexts(job).flatMap(jobUriTargets).map(fixedFolderOf).map(jobUriBlob);
+  return places.some((place) => place !== "" && blobsAt(place, [...blobs.keys()]).length === 0);
+}
+
+/** The blob of this name, or those in the folder of this name. */
+function blobsAt(place: string, blobNames: string[]): string[] {
+  return blobNames.filter((name) => name === place || name.startsWith(`${place}/`));
+}
+
 /** The name in storage of what `jobUri(path)` points at. */
 export function jobUriBlob(path: string): string {
   const relativePath = pathInJobFolder(path);
@@ -45,7 +56,7 @@ export function checkJobUris(needed: Bundle, uploaded: Bundle, job: Arg): void {
   for (const arg of jobTexts(job)) {
     for (const target of jobUriTargets(arg).map(jobUriBlob)) {
       if (target === "" || hasMarker(target)) continue;
-      const targetBlobs = neededBlobs.filter((name) => name === target || name.startsWith(`${target}/`));
+      const targetBlobs = blobsAt(target, neededBlobs);
       const missingBlob = targetBlobs.find((name) => !uploaded.blobs.has(name));
       if (targetBlobs.length === 0) {
         arg.withoutValue.report(

@@ -55,13 +55,26 @@ function unusedLogFolders(
     // A folder that the component does not upload may hold anything, and so may the top of a container for data.
     const areContentsKnown = job.path !== undefined && !dataContainers.includes(root);
     const folders = areContentsKnown ? LOG_FOLDERS.filter((folder) => !isUsed(`${root}/${folder}`)) : [];
-    const mayLogToAccount = ifKnown(job.getDebugInfo) !== "None" && !job.sparkJobLinkedService;
-    if (mayLogToAccount && folders.length < LOG_FOLDERS.length) {
+    if (mayLogToAccount(job) && folders.length < LOG_FOLDERS.length) {
       const problem = "may have code or data in its logs/ or log/, so storage.keepLogsFor leaves that alone.";
       jobsArg.at(name).report("logs-not-expired", problem, "Upload the job to a folder of its own.");
     }
     return folders;
   });
+}
+
+function mayLogToAccount(job: JobPlan): boolean {
+  return ifKnown(job.getDebugInfo) !== "None" && !job.sparkJobLinkedService;
+}
+
+/** With `keepReleases`: a lifecycle rule takes no wildcard, so it can name only the folder of the latest release. */
+export function checkLogsOfReleases(jobs: Record<string, JobPlan>, keepLogsFor: Arg): void {
+  if (!Object.values(jobs).some((job) => job.bundle && mayLogToAccount(job))) return;
+  keepLogsFor.withoutValue.report(
+    "old-logs-kept",
+    "expires only the logs of the latest release, because keepReleases gives each release a folder of its own.",
+    'To delete the others, see "Expiring logs" in docs/pipelines.md. Then add this id to ignoreWarnings.',
+  );
 }
 
 /** The job's root, its blobs and the targets of its `jobUri()`s, each as `container/path/`. */

@@ -3,7 +3,7 @@ import type { Arg } from "../core/rules/arg";
 import { duration } from "../core/rules/duration";
 import { matching, resourceId } from "../core/rules/scalars";
 import {
-  decidesResources,
+  decidesResourcesOrEmpty,
   type FieldRules,
   input,
   list,
@@ -20,9 +20,9 @@ const EMAIL_ADDRESS = /^[^\s@,;<>]+@[^\s@,;<>]+\.[^\s@,;<>]+$/;
 const email = matching(EMAIL_ADDRESS, "invalid-value", "is not an email address.", "Give one in each item.");
 
 const alertsFields = {
-  emails: decidesResources(input(list(input(email)))),
+  emails: input(list(input(email))),
   actionGroupIds: input(list(input(resourceId("Microsoft.Insights/actionGroups")))),
-  longerThan: decidesResources(input(duration("1 minute", "7 days"))),
+  longerThan: decidesResourcesOrEmpty(input(duration("1 minute", "7 days"))),
 } satisfies FieldRules<AlertsArgs>;
 export type AlertsPlan = Parsed<typeof alertsFields>;
 

@@ -1,6 +1,6 @@
 import { ActionGroup, DiagnosticSetting, MetricAlert } from "@pulumi/azure-native/monitor";
 import * as pulumi from "@pulumi/pulumi";
-import { awaitInput } from "../core/inputs";
+import { awaitInput, type OptionalInput } from "../core/inputs";
 import { slug } from "../core/names";
 import type { Scope } from "../core/scope";
 import type { AlertsPlan } from "./check";
@@ -106,7 +106,7 @@ export function sendRunLogs(scope: Scope, workspaceId: pulumi.Input<string>, fac
   );
 }
 
-function createEmailGroup(scope: Scope, emails: pulumi.Input<pulumi.Input<string>[]>): ActionGroup {
+function createEmailGroup(scope: Scope, emails: OptionalInput<pulumi.Input<string>[]>): ActionGroup {
   const emailReceivers = pulumi.output(emails).apply((addresses) =>
     [...new Set(addresses)].map((emailAddress, index) => ({
       name: `email${index + 1}`,

@@ -10,15 +10,17 @@ import type { VaultSecret } from "../factory/secrets";
 import type { JobPlan } from "../job/check";
 import type { DataLakePlan } from "../job/dataLakes";
 import { sparkSettings } from "../job/settings";
-import { activitiesWithin, type Activity } from "./activities";
+import type { Activity } from "./activities";
 import type { ParameterArgs } from "./args";
-import { layOutActivities } from "./secretReads";
+import { layOutActivities, MOST_ACTIVITIES } from "./secretReads";
 import type { Wiring } from "./wiring";
 
-const MOST_ACTIVITIES = 120;
 const MOST_PIPELINE_BYTES = 200 * 1024;
 /** Every Spark activity takes at least this many bytes, in addition to its job's own values. */
 const ACTIVITY_OVERHEAD_BYTES = 300;
+
+/** What the estimate puts around a helper's code, and the pipeline may lack. */
+const AROUND_CODE = /@\{(string\()?|\)?\}/g;
 
 const ENTITY_NAME = entityNameRule(140);
 /** Like the name of anything else in a factory, but with no `#`. */
@@ -50,9 +52,12 @@ export const pipelineName: Rule<string> = refine(
 
 /** Reports a pipeline that has more activities or more bytes than Data Factory allows. */
 export function checkLimits(plan: PipelinePlan, jobsArg: Arg): void {
-  const { secretReads, ...wiring } = layOutActivities(plan.jobs, plan.extraActivities);
-  const activityCount = Object.keys(plan.jobs).length + secretReads.length + activitiesWithin(wiring.others).length;
-  if (activityCount > MOST_ACTIVITIES) {
+  const { dependsOn, others, activityCount, isSimplified } = layOutActivities(plan.jobs, plan.extraActivities);
+  if (activityCount <= MOST_ACTIVITIES && isSimplified) {
+    const problem =
+      "leave no room for the activities that tell a needless job from a failed one. A job with onFailureOf also runs when what it watches was not needed.";
+    jobsArg.report("handlers-simplified", problem, "Split the pipeline.");
+  } else if (activityCount > MOST_ACTIVITIES) {
     jobsArg.report(
       "pipeline-too-large",
       `make ${activityCount} activities, and Data Factory's limit is ${MOST_ACTIVITIES}.`,
@@ -60,7 +65,7 @@ export function checkLimits(plan: PipelinePlan, jobsArg: Arg): void {
     );
   }
 
-  const bytes = leastPipelineBytes(plan, wiring);
+  const bytes = leastPipelineBytes(plan, { dependsOn, others });
   if (bytes > MOST_PIPELINE_BYTES) {
     jobsArg.report(
       "pipeline-too-large",
@@ -81,7 +86,7 @@ function leastPipelineBytes({ description, parameters, variables, jobs }: Pipeli
 function leastJsonBytes(value: unknown): number {
   if (isPending(value) || value === undefined) return 0;
   if (typeof value === "string") {
-    const shortestText = fillInKnownHelpers(value, smallestContext({}));
+    const shortestText = fillInKnownHelpers(value, smallestContext({})).replace(AROUND_CODE, "");
     return Buffer.byteLength(JSON.stringify(shortestText));
   }
   if (Array.isArray(value)) return leastListBytes(value);

@@ -47,14 +47,18 @@ export function parseParameterType(name: string): ParameterType | undefined {
  * Converts a value to a parameter's type, or gives `undefined` if it cannot. For a text type, a number or a boolean
  * becomes text. For any other type, text is read as JSON.
  */
-export function convertToType(value: unknown, type: ParameterType): unknown {
+export function convertToType(
+  value: unknown,
+  type: ParameterType,
+  parse: (json: string) => unknown = parseExactly,
+): unknown {
   if (TYPES[type].accepts(value)) return value;
   if (isTextType(type)) {
     return typeof value === "number" || typeof value === "boolean" ? String(value) : undefined;
   }
   try {
     const json = type === "Bool" ? String(value).toLowerCase() : (value as string);
-    const parsed = parseExactly(json);
+    const parsed = parse(json);
     return TYPES[type].accepts(parsed) ? parsed : undefined;
   } catch {
     return undefined;

@@ -7,6 +7,7 @@ import type { JobPlan } from "../job/check";
 import { activitiesWithin, type Activity, unusedActivityName } from "./activities";
 import { type Jobs, wireActivities, type Wiring } from "./wiring";
 
+export const MOST_ACTIVITIES = 120;
 /** The start of the name of each such activity. */
 export const SECRET_READ_PREFIX = "Read secret ";
 /** The user property in which the activity has the secret's key in `secrets`. */
@@ -23,11 +24,21 @@ export interface SecretRead {
 /** The activities that are added to a pipeline, and how all of them are connected. */
 export interface Layout extends Wiring {
   secretReads: SecretRead[];
+  activityCount: number;
+  /** Whether the exact wiring would take too many activities, so that any skipped job counts as a failed one. */
+  isSimplified: boolean;
 }
 
 export function layOutActivities(jobs: Record<string, JobPlan>, extras: Activity[]): Layout {
   const secretReads = planSecretReads(jobs, extras);
-  return { secretReads, ...wireActivities(withSecretReads(jobs, secretReads), extras) };
+  const steps = withSecretReads(jobs, secretReads);
+  const layOut = (isSimplified: boolean): Layout => {
+    const wiring = wireActivities(steps, extras, isSimplified);
+    const activityCount = Object.keys(steps).length + activitiesWithin(wiring.others).length;
+    return { ...wiring, secretReads, activityCount, isSimplified };
+  };
+  const exact = layOut(false);
+  return exact.activityCount > MOST_ACTIVITIES ? layOut(true) : exact;
 }
 
 function planSecretReads(jobs: Record<string, JobPlan>, extras: Activity[]): SecretRead[] {

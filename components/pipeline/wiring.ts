@@ -53,9 +53,12 @@ export interface Wiring {
   others: Activity[];
 }
 
-/** Works out each job's dependencies, and adds the Waits that they need. */
-export function wireActivities(jobs: Jobs, extras: Activity[]): Wiring {
-  return new WiringBuilder(jobs, extras).build();
+/**
+ * Works out each job's dependencies, and adds the Waits that they need.
+ * @param isSimplified Whether to count every skipped activity as one that went wrong, which takes fewer Waits.
+ */
+export function wireActivities(jobs: Jobs, extras: Activity[], isSimplified: boolean): Wiring {
+  return new WiringBuilder(jobs, extras, isSimplified).build();
 }
 
 /**
@@ -71,6 +74,7 @@ class WiringBuilder {
   constructor(
     private readonly jobs: Jobs,
     extras: Activity[],
+    private readonly isSimplified: boolean,
   ) {
     this.others = extras.map((extra) => ({ ...extra, dependsOn: extra.dependsOn?.map(expandCompleted) }));
   }
@@ -111,7 +115,7 @@ class WiringBuilder {
     const failureEdges = dependencies.filter(isFailureEdge);
     const predecessors = dependencies.filter((edge) => !isFailureEdge(edge)).map(({ activity }) => activity);
     const mayBeSkipped = failureEdges.length > 0 || this.mayAnyBeSkipped(predecessors);
-    if (!mayBeSkipped) return [dependency(name, "Succeeded")];
+    if (!mayBeSkipped || this.isSimplified) return [dependency(name, "Succeeded")];
 
     const didNotFail = dependency(name, "Succeeded", "Skipped");
     if (predecessors.length === 0) return [didNotFail];

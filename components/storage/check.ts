@@ -1,9 +1,12 @@
+import { allMarkers } from "../core/markers";
 import { CONTAINER_NAME, CONTAINER_NAME_HINT } from "../core/paths";
+import type { Arg } from "../core/rules/arg";
 import { duration } from "../core/rules/duration";
 import { choice, matching, nonEmptyText, resourceGroupName } from "../core/rules/scalars";
 import {
   atMostOne,
   decidesResources,
+  decidesResourcesOrEmpty,
   defaultTo,
   type FieldRules,
   input,
@@ -51,7 +54,7 @@ export const existingStorageFields = {
 export type ExistingStorage = Parsed<typeof existingStorageFields>;
 
 const storageFields = {
-  accountName: decidesResources(input(accountName)),
+  accountName: decidesResourcesOrEmpty(input(accountName)),
   sku: defaultTo(input(choice(SKUS)), "Standard_LRS"),
   containers: defaultTo(list(containerName), []),
   onDelete: defaultTo(choice(Object.values(OnDelete)), OnDelete.Delete),
@@ -70,14 +73,33 @@ export const readStorage: Rule<StoragePlan> = refine(object(storageFields), (sto
     const problem = "would replace the existing account's one lifecycle policy.";
     keepLogsFor.report("conflicting-arguments", problem, "Add a rule to that policy instead.");
   }
-
-  const onDelete = arg.at("onDelete");
-  if (storage.containers.length > 0 && !onDelete.isSet) {
-    onDelete.report(
-      "on-delete-not-set",
-      "is not set, so a rename, a move or a destroy deletes the containers with their data.",
-      'Choose "Refuse" to stop such a deploy, "Retain" to leave the data in Azure, or "Delete".',
-    );
-  }
   return storage;
 });
+
+/**
+ * Warns if the component would delete data, and the program has not said that it may.
+ * @param texts Every text that may name a place where a job writes.
+ * @param writesBesideCode Whether a job is given a place to write in its own folder.
+ */
+export function checkOnDeleteIsChosen(storage: Arg, texts: Arg[], writesBesideCode: boolean): void {
+  const onDelete = storage.at("onDelete");
+  if (onDelete.isSet) return;
+  const isAccountNew = !storage.at("existing").isSet;
+  const usesAccount = writesBesideCode || texts.some((text) => namesAccount(text, storage.at("accountName")));
+  const hasContainers = storage.at("containers").keys.length > 0;
+  if (!hasContainers && !(isAccountNew && usesAccount)) return;
+
+  const deleted = hasContainers ? "the containers with their data" : "the account, with what the jobs write there";
+  onDelete.report(
+    "on-delete-not-set",
+    `is not set, so a rename, a move or a destroy deletes ${deleted}.`,
+    'Choose "Refuse" to stop such a deploy, "Retain" to leave the data in Azure, or "Delete".',
+  );
+}
+
+/** Whether a text has a URI in the pipeline's account: from `storageUri()`, or written out. */
+function namesAccount({ value: text }: Arg, { value: name }: Arg): boolean {
+  if (typeof text !== "string") return false;
+  if (typeof name === "string" && text.includes(`@${name}.blob.`)) return true;
+  return allMarkers(text).some(({ helper }) => helper === "storageUri");
+}

@@ -2,6 +2,7 @@ import { getClientConfigOutput } from "@pulumi/azure-native/authorization";
 import {
   BlobContainer,
   BlobServiceProperties,
+  getStorageAccount,
   getStorageAccountOutput,
   type GetStorageAccountResult,
   listStorageAccountKeysOutput,
@@ -19,15 +20,9 @@ import type { SecretPlan } from "../factory/secrets";
 import type { OnDelete } from "./args";
 import type { ExistingStorage, StoragePlan } from "./check";
 import { hasFirewall } from "./firewall";
+import { guardOptions, isGuarded, retainOptions } from "./guard";
 
 const SOFT_DELETE = { enabled: true, days: 7 };
-
-/** Options for a resource that may hold data. `Delete` sets none, so that it inherits those of the component. */
-const ON_DELETE_OPTIONS: Record<OnDelete, pulumi.CustomResourceOptions> = {
-  Refuse: { protect: true },
-  Retain: { retainOnDelete: true },
-  Delete: {},
-};
 
 /** A storage account, new or existing. */
 export interface Account {
@@ -48,6 +43,7 @@ export interface Storage {
   account: Account;
   /** By name. */
   containers: Map<string, BlobContainer>;
+  onDelete: OnDelete;
 }
 
 /** The arguments by which the provider finds an account. */
@@ -59,43 +55,54 @@ interface AccountArgs {
 /**
  * Creates or looks up the pipeline's account, and creates its containers.
  *
- * @param jobContainers The containers that the jobs' `rootPath`s name. They are created only in a new account.
+ * @param jobs `containers` are those that the jobs' `rootPath`s name. They are created only in a new account.
  */
-export function createStorage(scope: Scope, plan: StoragePlan, jobContainers: string[], hardened: boolean): Storage {
+export function createStorage(
+  scope: Scope,
+  plan: StoragePlan,
+  jobs: { containers: string[]; areUploaded: boolean },
+  hardened: boolean,
+): Storage {
   const account = plan.existing
-    ? lookUpAccount(scope, plan.existing, "storage.existing")
+    ? lookUpAccount(scope, plan.existing, "storage.existing", jobs.areUploaded)
     : createAccount(scope, plan, hardened);
-  const containerNames = plan.existing ? plan.containers : [...plan.containers, ...jobContainers];
+  const containerNames = plan.existing ? plan.containers : [...plan.containers, ...jobs.containers];
 
   const containers = new Map<string, BlobContainer>();
   for (const containerName of new Set(containerNames)) {
     const container = new BlobContainer(
       `${scope.name}/${containerName}`,
       { ...inAccount(account), containerName },
-      scope.options(ON_DELETE_OPTIONS[plan.onDelete]),
+      scope.options(guardOptions(plan.onDelete)),
     );
     containers.set(containerName, container);
   }
-  return { account, containers };
+  return { account, containers, onDelete: plan.onDelete };
 }
 
-/** Creates the container for the jobs that have no `rootPath`. */
-export function createJobsContainer(scope: Scope, account: Account): BlobContainer {
+/**
+ * Creates the container for the jobs that have no `rootPath`. It holds logs, old releases and what a job writes beside
+ * its code, so a guard retains it. It is not protected, since giving each job a `rootPath` must go on working.
+ */
+export function createJobsContainer(scope: Scope, { account, onDelete }: Storage): BlobContainer {
+  const name = `${scope.name}-jobs`;
+  // A retained container keeps its name in Azure, so the one that a later edit creates needs another.
+  const ownEnding = isGuarded(onDelete) ? scope.randomText(name, undefined, { protect: false }) : undefined;
   return new BlobContainer(
-    `${scope.name}-jobs`,
-    { ...inAccount(account), containerName: pulumi.interpolate`jobs-${scope.uniqueName("-", 50)}` },
-    scope.options({ ignoreChanges: ["containerName"] }),
+    name,
+    { ...inAccount(account), containerName: pulumi.interpolate`jobs-${scope.uniqueName("-", 50, ownEnding)}` },
+    scope.options({ ...retainOptions(onDelete), ignoreChanges: ["containerName"] }),
   );
 }
 
 /** Looks up an existing account, and checks that a Spark activity can use it. `path` is where the args name it. */
-export function lookUpAccount(scope: Scope, existing: ExistingStorage, path: string): Account {
+export function lookUpAccount(scope: Scope, existing: ExistingStorage, path: string, isUploadedTo = false): Account {
   const accountArgs = {
     accountName: existing.accountName,
     resourceGroupName: withDefault(existing.resourceGroupName, scope.resourceGroupName),
   };
   const account = getStorageAccountOutput(accountArgs, scope.invokeOptions);
-  checkAccountIsUsable(scope, account, `${path}.accountName`);
+  checkAccountIsUsable(scope, account, `${path}.accountName`, isUploadedTo);
   return {
     name: pulumi.output(accountArgs.accountName),
     id: account.id,
@@ -108,7 +115,12 @@ export function lookUpAccount(scope: Scope, existing: ExistingStorage, path: str
   };
 }
 
-function checkAccountIsUsable(scope: Scope, account: pulumi.Output<GetStorageAccountResult>, path: string): void {
+function checkAccountIsUsable(
+  scope: Scope,
+  account: pulumi.Output<GetStorageAccountResult>,
+  path: string,
+  isUploadedTo: boolean,
+): void {
   const hasSharedKeysOff = account.apply(({ allowSharedKeyAccess }) => allowSharedKeyAccess === false);
   const sharedKeysError = componentFinding(
     "shared-keys-off",
@@ -120,12 +132,12 @@ function checkAccountIsUsable(scope: Scope, account: pulumi.Output<GetStorageAcc
   const lacksBlockBlobs = account.apply(
     ({ kind, sku }) => kind === "FileStorage" || (sku?.tier === "Premium" && kind !== "BlockBlobStorage"),
   );
-  const kindError = componentFinding(
-    "account-kind-unsupported",
+  const kindFinding = componentFinding(
+    isUploadedTo ? "account-kind-unsupported" : "account-kind-suspect",
     "the account is of a kind that holds no block blobs.",
     "Use a standard, general-purpose one.",
   );
-  scope.reportIf(lacksBlockBlobs, path, kindError);
+  scope.reportIf(lacksBlockBlobs, path, kindFinding);
 }
 
 /** Warns if the account has a hierarchical namespace. */
@@ -146,8 +158,21 @@ export function lookUpAccountAddress(scope: Scope, accountId: pulumi.Input<strin
     const canLookUp = subscriptionId.toLowerCase() === providerSubscriptionId.toLowerCase();
     if (!canLookUp) return pulumi.output<AccountAddress>({ accountName, isDataLake: false });
 
-    const account = getStorageAccountOutput({ accountName, resourceGroupName }, scope.invokeOptions);
-    return pulumi.output({ accountName, isDataLake: account.isHnsEnabled?.apply(Boolean) });
+    // Only this form of a look-up lets its failure be caught. The right to watch an account is not the right to read it.
+    const lookUp = getStorageAccount({ accountName, resourceGroupName }, { parent: scope.invokeOptions.parent });
+    const isDataLake = lookUp.then(
+      ({ isHnsEnabled }) => isHnsEnabled === true,
+      () => {
+        const problem =
+          "watch an account that cannot be looked up, so its URIs start with wasbs:// even if it is ADLS Gen2.";
+        scope.warn(
+          "triggers",
+          componentFinding("account-not-read", problem, "Deploy with the role Reader on that account."),
+        );
+        return false;
+      },
+    );
+    return pulumi.output({ accountName, isDataLake });
   });
 }
 
@@ -163,6 +188,10 @@ function createAccount(scope: Scope, plan: StoragePlan, hardened: boolean): Acco
   // to add or remove them. A path into `encryption` would not do: the engine cannot ignore one whose parent is missing.
   const ignoreChanges = ["allowCrossTenantReplication", "encryption"];
   if (!plan.accountName) ignoreChanges.push("accountName");
+
+  // The account that replaces a guarded one cannot have its generated name. Creating it first makes that fail while the
+  // old one is still in the state, so that taking the edit back is enough.
+  const deleteBeforeReplace = isGuarded(plan.onDelete) && !plan.accountName ? false : undefined;
 
   const { resourceGroupName, location, tags } = scope;
   const account = new StorageAccount(
@@ -181,7 +210,7 @@ function createAccount(scope: Scope, plan: StoragePlan, hardened: boolean): Acco
       allowCrossTenantReplication: false,
       ...(hardened && HARDENED_ACCOUNT),
     },
-    scope.options({ ...ON_DELETE_OPTIONS[plan.onDelete], ignoreChanges }),
+    scope.options({ ...guardOptions(plan.onDelete), ignoreChanges, deleteBeforeReplace }),
   );
   if (hardened) warnIfCreatedUnhardened(scope, account);
   const accountArgs = { accountName: account.name, resourceGroupName };
@@ -218,7 +247,7 @@ function enableSoftDelete(scope: Scope, accountArgs: AccountArgs, onDelete: OnDe
       containerDeleteRetentionPolicy: SOFT_DELETE,
     },
     // These are settings of the account, so a retained account must keep them.
-    scope.options(onDelete === "Retain" ? ON_DELETE_OPTIONS.Retain : {}),
+    scope.options(retainOptions(onDelete)),
   );
 }
 

@@ -180,7 +180,7 @@ function compileParameter(input: unknown, type: string, context: pulumi.Input<Te
 function compileWithConversion(value: unknown, type: string, context: pulumi.Input<TextContext>): pulumi.Input<string> {
   const conversion = CONVERSION_FUNCTIONS[type] ?? "json";
   if (typeof value !== "string" || !hasMarker(value)) {
-    return `@${conversion}(${literal(JSON.stringify(value))})`;
+    return `@${conversion}(${literal(typeof value === "string" ? value : JSON.stringify(value))})`;
   }
   const compiled = compileInput(value, context);
   // An expression() with no text around it has its own type already.

@@ -63,7 +63,13 @@ function readValue(arg: Arg, type: ParameterType, textWithHelpers: Rule<string>)
     const mayHaveType = allMarkers(value).some((marker) => mayGiveType(marker, type));
     return mayHaveType ? textWithHelpers(arg) : reportWrongType(arg.withoutValue, type);
   }
-  return convertToType(value, type) ?? reportWrongType(maskedIfSecure(arg, type), type);
+  // A whole number over 2^53 would be rounded here, so its text is left for Data Factory to convert.
+  const isExactOnlyAsText = typeof value === "string" && convertToType(value, type, JSON.parse) !== undefined;
+  return (
+    convertToType(value, type) ??
+    (isExactOnlyAsText ? value : undefined) ??
+    reportWrongType(maskedIfSecure(arg, type), type)
+  );
 }
 
 /** An expression can give any type, and a time in a format of digits can be a number. Other helpers give only text. */

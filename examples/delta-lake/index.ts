@@ -1,7 +1,8 @@
 import { ResourceGroup } from "@pulumi/azure-native/resources";
 import { SparkPipeline, storageUri } from "spark-pipeline";
 
-const group = new ResourceGroup("lake");
+// Azure deletes a resource group with all that is in it, so it is guarded as the data is.
+const group = new ResourceGroup("lake", {}, { protect: true, retainOnDelete: true });
 
 const pipeline = new SparkPipeline("lake", {
   resourceGroupName: group.name,

@@ -8,15 +8,21 @@ import { RandomPassword } from "@pulumi/random";
 import { createNetwork } from "./network";
 
 const config = new pulumi.Config();
-export const resourceGroupName = new ResourceGroup("platform").name;
+// Azure deletes a group or an account with all that is in it, so both are guarded as the data is.
+const guard = { protect: true, retainOnDelete: true };
+export const resourceGroupName = new ResourceGroup("platform", {}, guard).name;
 const network = createNetwork(resourceGroupName);
 
-export const account = new StorageAccount("data", {
-  resourceGroupName,
-  kind: "StorageV2",
-  sku: { name: "Standard_LRS" },
-  minimumTlsVersion: "TLS1_2",
-});
+export const account = new StorageAccount(
+  "data",
+  {
+    resourceGroupName,
+    kind: "StorageV2",
+    sku: { name: "Standard_LRS" },
+    minimumTlsVersion: "TLS1_2",
+  },
+  guard,
+);
 const container = new BlobContainer("cluster", { resourceGroupName, accountName: account.name });
 const { keys } = listStorageAccountKeysOutput({ resourceGroupName, accountName: account.name });
 

@@ -104,8 +104,12 @@ function positionOf(
 ): Pick<Finding, "file" | "line"> {
   const jobFile = finding.file && resolve(programFolder, finding.file);
   if (jobFile && existsSync(jobFile)) return { file: relative(".", jobFile), line: finding.line };
+  return programPosition(component);
+}
 
-  const position = component?.position;
+/** The line of the program that creates a resource. */
+export function programPosition(resource: RegisteredResource | undefined): Pick<Finding, "file" | "line"> {
+  const position = resource?.position;
   if (!position?.uri.startsWith("file:")) return { file: undefined, line: undefined };
   return { file: relative(".", fileURLToPath(position.uri)), line: position.line };
 }

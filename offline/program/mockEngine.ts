@@ -30,10 +30,18 @@ export interface RegisteredResource {
   /** The URN and the id of its explicit provider, joined by `::`. Empty for the default one. */
   provider: string;
   inputs: Properties;
-  /** Its options that keep a deploy from deleting it. */
+  /** For each input, the URNs of the resources whose outputs it is made from. */
+  sources: Record<string, string[] | undefined>;
+  /** Its options that keep a deploy from deleting it, after its transforms and with what it inherits. */
   options: { protect: boolean; retainOnDelete: boolean };
   /** Where the program creates it. */
   position?: { uri: string; line: number };
+}
+
+/** What a transform is given, and may change. */
+interface Transformable {
+  properties: Struct;
+  options: proto.TransformResourceOptions;
 }
 
 /** An error or a warning that a program logged, or that the engine would have reported. */
@@ -124,14 +132,16 @@ class MockStack {
     const original = this.remoteRequests.get(urn) ?? request;
     const transforms = this.transformsOf(original);
     this.transformsByUrn.set(urn, transforms);
-    const inputs = (await this.transform(request, transforms)).toJavaScript();
+    const transformed = await this.transform(request, transforms);
+    const inputs = transformed.properties.toJavaScript();
 
     const fallback = { id: type.startsWith("pulumi:providers:") ? name : "", outputs: inputs };
     const { id, outputs } = answerResource(type, name, inputs) ?? fallback;
     const provider = request.getProvider();
-    const options = { protect: request.getProtect() === true, retainOnDelete: request.getRetainondelete() === true };
+    const options = this.withInherited(transformed.options, parent);
+    const sources = sourcesOfInputs(request);
     const position = sourcePositionOf(original);
-    this.resources.push({ urn, type, name, parent, id, provider, inputs, options, position });
+    this.resources.push({ urn, type, name, parent, id, provider, inputs, sources, options, position });
     const state = inputs.location ? outputs : this.inDefaultLocation(outputs);
     this.statesByUrn.set(urn, { urn, id, state });
     // An empty id is unknown. From that the library learns that these are new, and that a back-fill is to come.
@@ -181,7 +191,7 @@ class MockStack {
     urn: string,
   ): Promise<proto.RegisterResourceResponse> {
     this.remoteRequests.set(urn, request);
-    const inputs = await this.transform(request, this.transformsOf(request));
+    const { properties: inputs } = await this.transform(request, this.transformsOf(request));
     const response = new proto.RegisterResourceResponse().setUrn(urn);
     try {
       return response.setObject(await this.options.construct(request, inputs));
@@ -195,12 +205,24 @@ class MockStack {
     return [...request.getTransformsList(), ...(this.transformsByUrn.get(request.getParent()) ?? [])];
   }
 
-  private async transform(request: proto.RegisterResourceRequest, transforms: Callback[]): Promise<Struct> {
-    let properties = request.getObject() ?? new Struct();
+  private async transform(request: proto.RegisterResourceRequest, transforms: Callback[]): Promise<Transformable> {
+    const options = new proto.TransformResourceOptions();
+    if (request.hasProtect()) options.setProtect(request.getProtect() === true);
+    if (request.hasRetainondelete()) options.setRetainOnDelete(request.getRetainondelete() === true);
+    let result: Transformable = { properties: request.getObject() ?? new Struct(), options };
     for (const callback of [...transforms, ...this.stackTransforms]) {
-      properties = await applyTransform(callback, request, properties);
+      result = await applyTransform(callback, request, result);
     }
-    return properties;
+    return result;
+  }
+
+  /** An option that is not set is the parent's. */
+  private withInherited(options: proto.TransformResourceOptions, parentUrn: string): RegisteredResource["options"] {
+    const inherited = this.resources.find(({ urn }) => urn === parentUrn)?.options;
+    return {
+      protect: (options.hasProtect() ? options.getProtect() : inherited?.protect) === true,
+      retainOnDelete: (options.hasRetainOnDelete() ? options.getRetainOnDelete() : inherited?.retainOnDelete) === true,
+    };
   }
 
   private inDefaultLocation(outputs: Properties): Properties {
@@ -228,25 +250,32 @@ function sourcePositionOf(request: proto.RegisterResourceRequest): RegisteredRes
     .find((position) => !position?.uri.endsWith("/libraryPatches.js"));
 }
 
-/** Calls back into the program, to apply one of its `transforms` to a resource's inputs. */
+function sourcesOfInputs(request: proto.RegisterResourceRequest): RegisteredResource["sources"] {
+  const sources: RegisteredResource["sources"] = {};
+  request.getPropertydependenciesMap().forEach((dependencies, key) => (sources[key] = dependencies.getUrnsList()));
+  return sources;
+}
+
+/** Calls back into the program, to apply one of its `transforms` to a resource. */
 async function applyTransform(
   callback: Callback,
   resource: proto.RegisterResourceRequest,
-  properties: Struct,
-): Promise<Struct> {
+  { properties, options }: Transformable,
+): Promise<Transformable> {
   const request = new proto.TransformRequest()
     .setType(resource.getType())
     .setName(resource.getName())
     .setCustom(resource.getCustom())
     .setParent(resource.getParent())
     .setProperties(properties)
-    .setOptions(new proto.TransformResourceOptions());
+    .setOptions(options);
   const call = new CallbackInvokeRequest().setToken(callback.getToken()).setRequest(request.serializeBinary());
   const client = new CallbacksClient(callback.getTarget(), credentials.createInsecure(), GRPC_OPTIONS);
   const response = await new Promise<CallbackInvokeResponse>((resolve, reject) =>
     client.invoke(call, (error, result) => (error ? reject(error) : resolve(result))),
   ).finally(() => client.close());
-  return proto.TransformResponse.deserializeBinary(response.getResponse_asU8()).getProperties() ?? properties;
+  const changed = proto.TransformResponse.deserializeBinary(response.getResponse_asU8());
+  return { properties: changed.getProperties() ?? properties, options: changed.getOptions() ?? options };
 }
 
 function toStruct(properties: Properties): Struct {

@@ -63,7 +63,7 @@ export interface JobReport {
 export interface ClusterReport {
   /** A summary for people to read. */
   description: string;
-  /** The cores of all of an on-demand cluster's nodes, when their sizes are known. */
+  /** The cores that an on-demand cluster takes of HDInsight's quota, when its sizes are known. */
   cores?: number;
 }
 

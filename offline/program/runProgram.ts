@@ -1,9 +1,8 @@
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { FINDINGS_CHANNEL } from "../../components/internal";
 import { type Finding, isError } from "../../support/findings";
 import type { ProcessResult } from "../../support/processes";
+import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { toSeconds } from "../../support/time";
 import { CLIENT_CONFIG, LOOKUP_TYPES } from "../azure/answers";
 import { commandFinding } from "../checks";
@@ -11,11 +10,13 @@ import { programCommand } from "./commands";
 import { collectFindings, summarizeError } from "./findings";
 import { Invokes } from "./invokes";
 import { type RegisteredResource, startMockEngine } from "./mockEngine";
+import { checkOwnersOfData } from "./owners";
 import { checkPluginIsNamed, PluginProcess } from "./pluginProcess";
 import { loadProject, type PulumiProject } from "./project";
 import type { EvaluateOptions } from "./report";
 import { runQuietly, TIME_LIMIT } from "./runQuietly";
 import type { LaunchSettings } from "./sdkPatches";
+import { checkTypeScriptVersion } from "./typeScriptVersion";
 
 /** All that a program did under mocks. */
 export interface ProgramRun {
@@ -35,7 +36,7 @@ export async function runProgram(
 ): Promise<ProgramRun> {
   const project = loadProject(options.cwd ?? ".", options.stack, options.config ?? {});
   const invokes = new Invokes(options.invokes ?? {});
-  const scratchFolder = mkdtempSync(join(tmpdir(), "spark-pipeline-findings-"));
+  const scratchFolder = makeScratchFolder("findings");
   const findingsFile = join(scratchFolder, "findings.jsonl");
   const settings: LaunchSettings = {
     encryptedKeys: project.encryptedKeys,
@@ -61,7 +62,9 @@ export async function runProgram(
     const result = await runQuietly(command, project.pwd, options.signal);
 
     const findings = [...project.warnings, ...collectFindings(findingsFile, engine, project)];
+    findings.push(...checkOwnersOfData(engine.resources, project.runtime));
     if (plugin?.isUsed) findings.push(...checkPluginIsNamed(project));
+    if (result.code !== 0) findings.push(...checkTypeScriptVersion(project));
     if (result.code !== 0 && !findings.some(isError)) {
       findings.push(commandFinding("program-failed", describeFailure(result)));
     }
@@ -70,7 +73,7 @@ export async function runProgram(
   } finally {
     await plugin?.stop();
     engine.stop();
-    rmSync(scratchFolder, { recursive: true, force: true });
+    removeFolder(scratchFolder);
   }
 }
 

@@ -2,7 +2,7 @@
 import { statSync } from "node:fs";
 import { PACKAGES_ZIP, packagesIn } from "../../bundle";
 import type { OnDelete } from "../../components";
-import { HDINSIGHT, machineSpecs, parseResourceId } from "../../components/internal";
+import { HDINSIGHT, isQuotaFreeZookeeper, machineSpecs, parseResourceId } from "../../components/internal";
 import { isRecord, mapValues, replaceDeep } from "../../support/records";
 import { TOKENS } from "../azure/answers";
 import { maskCredentialsIn } from "../azure/credentials";
@@ -110,7 +110,7 @@ function clusterReport(linkedServices: Document[], job: RestActivity | undefined
   const cores =
     coresOf(dataNodeSize) * Number(clusterSize) +
     coresOf(headNodeSize) * HDINSIGHT.headNodes +
-    coresOf(zookeeperNodeSize) * HDINSIGHT.zookeeperNodes;
+    (isQuotaFreeZookeeper(zookeeperNodeSize) ? 0 : coresOf(zookeeperNodeSize) * HDINSIGHT.zookeeperNodes);
   return {
     description: `on demand, HDInsight ${version ?? "of Azure's choice"}, workers ${clusterSize} × ${dataNodeSize}`,
     cores: cores || undefined,

@@ -3,6 +3,8 @@ import { convertToType, parseParameterType, shell } from "../../components/inter
 import { UserError } from "../../support/errors";
 import type { Finding } from "../../support/findings";
 import { isRecord, mapValues, replaceDeep, stringsIn } from "../../support/records";
+import { maskCredentials } from "../../support/secrets/mask";
+import { isSecretName } from "../../support/secrets/names";
 import { suggestChoice } from "../../support/wording";
 import type { RestPipeline } from "../azure/rest";
 
@@ -35,6 +37,20 @@ export function parseParameters(
     throw new UserError(`Some parameters have no default. Add ${flags.join(" ")}`);
   }
   return values;
+}
+
+/** Whether the whole value of a parameter is a secret, by its type or by its name. */
+export function isSecretParameter(name: string, { parameters = {} }: Pick<RestPipeline, "parameters">): boolean {
+  return isSecretName(name) || parseParameterType(parameters[name]?.type ?? "") === "SecureString";
+}
+
+/** The values that may be saved: no secret parameter, and no credential inside another's value. */
+export function withoutSecrets(
+  texts: Record<string, string>,
+  pipeline: Pick<RestPipeline, "parameters">,
+): Record<string, string> {
+  const entries = Object.entries(texts).filter(([name]) => !isSecretParameter(name, pipeline));
+  return mapValues(Object.fromEntries(entries), (text) => maskCredentials(text));
 }
 
 /** A warning for each value that YARN's shell would change on its way to these activities. None quotes the value. */

@@ -1,12 +1,9 @@
 // The one masker of secrets. Messages, reports, imported programs, a job's output and kept logs all pass through it.
-import { ifReadable } from "../errors";
 import { type Credential, findCredentials, findCredentialsByShape } from "./find";
+import { SHORTEST_PIECE, spellingsOf } from "./spellings";
 
 /** What is shown in place of a secret. */
 export const MASK = "[secret]";
-
-/** A shorter piece of a secret, such as a line that is only a brace, would match ordinary text. */
-const SHORTEST_PIECE = 4;
 
 /** The text with each credential replaced. */
 export function replaceCredentials(
@@ -39,16 +36,6 @@ export function createMasker(secrets: string[]): (text: string) => string {
     const masked = known ? text.replace(known, MASK) : text;
     return replaceCredentials(masked, () => MASK, findCredentialsByShape(masked));
   };
-}
-
-/** The ways in which a program prints a secret: as it is, as JSON, inside a URL, and one line at a time. */
-function spellingsOf(secret: string): string[] {
-  // Data Factory gives stars in place of a value that it keeps to itself.
-  if (/^[\s*]*$/.test(secret)) return [];
-  const inJson = JSON.stringify(secret).slice(1, -1);
-  const inUrl = ifReadable(() => encodeURIComponent(secret)) ?? secret;
-  const lines = secret.split(/[\r\n]+/).map((line) => line.trim());
-  return [secret, inJson, inUrl, ...lines.filter((line) => line.length >= SHORTEST_PIECE)];
 }
 
 /** A very short secret is masked only where it stands alone, and not inside a word or a number. */

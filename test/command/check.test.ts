@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { evaluate } from "spark-pipeline/testing";
 import { ROOT } from "../../sandbox/root";
@@ -34,7 +34,7 @@ describe("a TypeScript project with config", () => {
     const { code, stdout, stderr } = await command(["check"], cwd);
     expect([code, stderr]).toEqual([0, ""]);
     expect(stdout).toMatch(/^warning: sales: jobs.etl.arguments\[2\]: "--a b" reaches/);
-    expect(stdout).toContain("workers 3 × Standard_E8ads_v5, 46 cores in all");
+    expect(stdout).toContain("workers 3 × Standard_E8ads_v5, 40 cores of quota");
     expect(stdout).toMatch(
       /Job etl: main.py in .*\n {4}files\/a.txt\n {4}main.py\n {4}pyFiles\/job-modules.zip \(2 files\)/,
     );
@@ -309,4 +309,66 @@ test("a blob trigger's filter is shown as the program gives it", async () => {
   const triggers = '{ arrivals: { blobCreated: { prefix: "data/in/", suffix: ".csv" } } }';
   const cwd = withProgram(`new SparkPipeline("sales", { resourceGroupName: "group", jobs, triggers: ${triggers} });`);
   expect((await command(["check"], cwd)).stdout).toContain("on each new file that matches data/in/*.csv\n");
+});
+
+describe("guarded data in something that the program could delete", () => {
+  const ownersIn = async (body: string) => {
+    const { problems, warnings } = await evaluate({ cwd: withProgram(body) });
+    expect(problems).toEqual([]);
+    return warnings.map(({ id, pipeline, message }) => `${id} ${pipeline}: ${message}`);
+  };
+  const guarded = (name: string, group: string, storage = "") =>
+    `new SparkPipeline("${name}", { resourceGroupName: ${group}, jobs, storage: { onDelete: "Refuse", containers: ["data"], ${storage} } });`;
+
+  test("is named, whichever provider or pipeline creates that", async () => {
+    const warnings = await ownersIn(`
+      ${guarded("byOutput", "resourceGroupName")}
+      new (azure("resources").ResourceGroup)("named", { resourceGroupName: "Named" });
+      ${guarded("byText", '"named"')}
+      ${guarded("classic", 'new (require("@pulumi/azure/core").ResourceGroup)("old").name')}
+      const loose = new SparkPipeline("loose", { resourceGroupName: "platform", jobs });
+      ${guarded("lodger", '"platform"', "existing: { accountName: loose.storageAccountName }")}`);
+    expect(warnings).toEqual(
+      [
+        /^data-deleted-with-owner byOutput: .*the resource group "group".*\{ retainOnDelete: true \}/,
+        /byText: .*the resource group "named"/,
+        /classic: .*the resource group "old"/,
+        /lodger: .*the storage account "loose-storage".*in the pipeline "loose" too/,
+      ].map((pattern) => expect.stringMatching(pattern)),
+    );
+  });
+
+  test("is not, if that is guarded in any way", async () => {
+    const group = (name: string, options: string) =>
+      `new (azure("resources").ResourceGroup)("${name}", {}, ${options}).name`;
+    const body = `
+      ${guarded("retained", group("a", "{ retainOnDelete: true }"))}
+      ${guarded("protected", group("b", "{ protect: true }"))}
+      ${guarded("inherited", group("c", '{ parent: new pulumi.ComponentResource("a:b:C", "c", {}, { retainOnDelete: true }) }'))}
+      ${guarded("transformed", group("d", "{ transforms: [({ props, opts }) => ({ props, opts: { ...opts, retainOnDelete: true } })] }"))}
+      new SparkPipeline("unguarded", { resourceGroupName, jobs, storage: { onDelete: "Delete" } });`;
+    expect(await ownersIn(body)).toEqual([]);
+  });
+});
+
+test("a TypeScript that is too new for Pulumi is named, with the versions that work", async () => {
+  // As in TypeScript 7, whose package has no compiler in it for Pulumi to call.
+  const cwd = project(
+    {
+      ...TYPESCRIPT,
+      "index.ts": "export const a: number = 1;",
+      "node_modules/typescript/package.json": '{ "name": "typescript", "version": "7.1.2" }',
+      "node_modules/typescript/index.js": 'exports.version = "7.1.2";',
+    },
+    [],
+  );
+  // A copy, since through a link the SDK would find the TypeScript of this checkout.
+  cpSync(join(ROOT, "node_modules/@pulumi/pulumi"), join(cwd, "node_modules/@pulumi/pulumi"), { recursive: true });
+  const { code, stdout } = await command(["check"], cwd, { env: { NODE_PATH: join(ROOT, "node_modules") } });
+  expect([code, stdout]).toEqual([
+    1,
+    expect.stringMatching(
+      /has TypeScript 7.1.2, and Pulumi works with the versions >= 3.8.3 < 7. Run: npm install --save-dev typescript@5/,
+    ),
+  ]);
 });

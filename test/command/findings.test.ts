@@ -133,6 +133,7 @@ const CAUSES = {
   "output-not-allowed": of(() => withArgs({ keepReleases: pulumi.output(true) })),
   "output-without-value": of(() => withArgs({ resourceGroupName: pulumi.output(undefined) })),
   "argument-has-no-effect": job({ className: "a.Main" }),
+  "output-sent-empty": of(() => withArgs({ factory: { name: pulumi.output(undefined) } })),
   "cannot-ignore": args({ ignoreWarnings: ["nothing"] }),
 
   "path-not-found": job({ jars: ["gone.jar"] }),
@@ -154,6 +155,7 @@ const CAUSES = {
   "exclude-unused": job({ exclude: ["nothing"] }),
   "file-name-clash": files({ "files/a/x.txt": "", "files/b/x.txt": "" }),
   "blob-name-invalid": files({ "a#b.txt": "" }),
+  "file-only-in-zip": files({ "pkg/a.py": "", "pkg/a#1": "" }, { arguments: [jobUri("pkg")] }),
   "comma-in-dependency": files({ "files/a,b.txt": "" }),
   "space-in-dependency": files({ "files/a b.txt": "" }),
   "many-blobs": files(many(200, (index) => [`data/${index}.txt`, ""])),
@@ -183,6 +185,7 @@ const CAUSES = {
   "requirements-unreadable": job({ python: { requirementsFile: "gone.txt" } }),
   "requirements-unmet": requiring("tides==2.0"),
   "requirements-not-refreshed": withIndexGone,
+  "requirements-partly-used": job({ python: { requirements: ["--prefer-binary --no-cache-dir"] } }),
   "requirements-unpinned": requiring("tides"),
   "pandas-too-new": async () =>
     files(
@@ -274,7 +277,7 @@ const CAUSES = {
   "helper-not-allowed": job({ arguments: [blobPath()] }),
   "undeclared-parameter": job({ arguments: [parameter("day")] }),
   "wrong-parameter-type": args({ parameters: { a: { type: "Int", default: "one" } } }),
-  "malformed-expression": job({ arguments: [expression("concat('a' 'b')")] }),
+  "malformed-expression": job({ arguments: [expression("concat('a'")] }),
   "malformed-marker": job({ arguments: ["<<spark-pipeline:a>>"] }),
   "expression-fails": job({ arguments: [expression("item()")] }),
   "time-format-invalid": trigger({ schedule: { cron: "@daily" }, parameters: { day: scheduledTime("H") } }),
@@ -293,6 +296,18 @@ const CAUSES = {
   }),
   "shared-keys-off": existingAccount({ allowSharedKeyAccess: false }),
   "account-kind-unsupported": existingAccount({ kind: "FileStorage" }),
+  "account-kind-suspect": args(
+    { cluster: { onDemand: { additionalStorage: [{ accountName: "files" }] } } },
+    { found: { kind: "FileStorage" } },
+  ),
+  "account-not-read": args(
+    {
+      parameters: day,
+      triggers: blobs({ storageAccountId: idOf("Storage/storageAccounts/other") }, { day: storageUri(blobPath()) }),
+    },
+    { forbidden: /getStorageAccount$/ },
+  ),
+  "old-logs-kept": job({ getDebugInfo: "Always" }, { storage: { keepLogsFor: "7d" }, keepReleases: true }),
   "hierarchical-namespace": existingAccount({ isHnsEnabled: true }),
   "on-delete-not-set": args({ storage: { containers: ["data"] } }),
   "logs-not-expired": job(
@@ -309,12 +324,23 @@ const CAUSES = {
   "hdinsight-version-retired": onDemand({ version: "4.0" }),
   "node-size-unavailable": onDemand({ workerNodeSize: "Standard_D12_v2" }),
   "head-node-too-small": onDemand({ workers: 33, headNodeSize: "Standard_E4ads_v5" }),
+  "login-may-be-refused": onDemand({ clusterSshUserName: "root" }),
   "weak-cluster-password": onDemand({ clusterPassword: { value: "short" } }),
   "principal-without-role": onDemand({ servicePrincipal: { clientId: "a", secret: { value: "b" } } }),
 
   "unknown-dependency": job({ dependsOn: ["gone"] }),
   "activity-never-runs": job({ dependsOn: ["etl"] }),
   "pipeline-too-large": args({ parameters: many(51, (index) => [`p${index}`, { type: "Int" }]) }),
+  "handlers-simplified": args({
+    jobs: many(119, (index) => [
+      `j${index}`,
+      {
+        rootPath: "jobs/a",
+        entryFilePath: "a.py",
+        ...[{}, { onFailureOf: ["j0"] }, { dependsOn: ["j1"] }, { onFailureOf: ["j2"] }][index],
+      },
+    ]),
+  }),
   "type-properties-dropped": extra({ type: "Wait", typeProperties: { waitTimeInSeconds: 1 } }),
   "key-dropped": extra({ type: "Wait", waitTimeInSeconds: 1, colour: "red" }),
   "activity-type-unknown": extra({ type: "Novel", colour: "red" }),
@@ -347,6 +373,9 @@ const CAUSES = {
   "program-warning": checking('pulumi.log.warn("Mind the tide");'),
   "invoke-not-answered": checking('pulumi.runtime.invoke("other:index:getThing", {}).then(({ id }) => id.length);'),
   "stack-without-config": checking("", { "Pulumi.prod.yaml": "" }, ["--stack", "prdo"]),
+  "data-deleted-with-owner": checking(
+    'new SparkPipeline("a", { resourceGroupName, jobs, storage: { onDelete: "Retain" } });',
+  ),
   "no-pipeline": checking(""),
   "key-written-twice": checking('require("./settings.ts");', {
     "Pulumi.yaml": "name: demo\nruntime: nodejs\n",

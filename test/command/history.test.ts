@@ -4,7 +4,7 @@ import { showLogs } from "../../dist/cli/logs/command";
 import { showRuns } from "../../dist/cli/runs/command";
 import { ROOT } from "../../sandbox/root";
 import { activity, against, broken, id, putLog, type Reply, throttled } from "../support/azure";
-import { deploy, withArgs } from "../support/mocks";
+import { deploy, withArgs, withJob } from "../support/mocks";
 import { command } from "../support/project";
 
 // Within the 45 days that Data Factory keeps.
@@ -133,6 +133,19 @@ describe("logs", () => {
     expect([outcome, chunks.join(""), sent("listKeys").length]).toEqual([0, "from the lake\n", 1]);
   });
 
+  test.each([undefined, {}, "**********", { rootPath: "**********" }])(
+    "those of a job whose input is hidden as %j are found after a later release",
+    async (input) => {
+      const { pipeline } = await deploy(
+        withJob({ rootPath: "jobs/secretive", getDebugInfo: "Failure" }, { keepReleases: true }),
+      );
+      await putLog("secretive/0123456789ab-old12345/logs/1/stdout", "of the old release");
+      await putLog("secretive/other/logs/1/stdout", "of no release");
+      const { outcome, chunks } = await logs({}, [activity("Failed", { input })], { sales: [[200, pipeline]] });
+      expect([outcome, chunks.join("")]).toEqual([0, "of the old release\n"]);
+    },
+  );
+
   test("a large log goes out in pieces, also when it has no line ends", async () => {
     await putLog("large/log/stdout", Buffer.alloc(30e6, "é"));
     const { chunks } = await logs({}, [inFolder("jobs/large")]);
@@ -141,7 +154,11 @@ describe("logs", () => {
 
   test.each([
     [[inFolder("jobs/a", "Succeeded")], {}, /To keep the next one, deploy the job with getDebugInfo: "Always"/],
-    [[inFolder("jobs/a", "Failed", { input: { getDebugInfo: "None" } })], {}, /getDebugInfo: "Failure"/],
+    [
+      [inFolder("jobs/a", "Failed", { input: { rootPath: "jobs/a", getDebugInfo: "None" } })],
+      {},
+      /getDebugInfo: "Failure"/,
+    ],
     [[inFolder("jobs/a", "InProgress")], {}, /still running/],
     [[inFolder("jobs/empty")], {}, /No Spark log of this run is in jobs\/empty/],
     [[inFolder("jobs/a")], { sales_storage: [broken] }, /could not be fetched: Oops\n/],

@@ -460,3 +460,28 @@ test("any factory's files keep their meaning, or a warning names the difference"
   }
   expect(Math.min(exact.triggers, exact.activities)).toBeGreaterThan(40);
 });
+
+describe("the text of one of our markers", () => {
+  const TEXT = "<<spark-pipeline:storageUri:data/a>>";
+
+  test.each([
+    TEXT,
+    `x ${TEXT}${TEXT}`,
+    `@concat('${TEXT}', pipeline().RunId)`,
+    `@{pipeline().RunId}${TEXT}`,
+    `@toUpper('${TEXT}')`,
+  ])("stays text in %s", async (text) => {
+    const original = spark({ arguments: [text], sparkConfig: { "spark.note": text } });
+    const { activity, warnings } = await deployed(pipeline([original]), STORE, OWN);
+    expect([meaning(activity), warnings]).toEqual([meaning(original), []]);
+  });
+
+  test("is left out, with a warning, where no expression can give it", async () => {
+    const more = { description: TEXT, parameters: { note: { type: "String", defaultValue: TEXT } } };
+    const { program, warnings } = await deployed(pipeline([spark({}, { description: TEXT })], more), STORE, OWN);
+    expect([program.includes("storageUri"), warnings]).toEqual([
+      false,
+      Array(3).fill(expect.stringContaining("one of its helpers")),
+    ]);
+  });
+});

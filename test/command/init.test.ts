@@ -147,12 +147,26 @@ test("--github adds sound workflows at the top of the repository", async () => {
   const flags = ["-C", "etl", "--dir", "deploy", "--entry", "daily.py", "--name", "Sales ETL", "--github"];
   const { root, read } = await init({ ".git/HEAD": "", "etl/daily.py": SESSION }, ...flags);
   expect(await lintWorkflows(join(root, ".github/workflows"))).toEqual([]);
-  const { defaults, jobs } = parse(read(".github/workflows/spark-deploy.yml"));
-  expect([defaults.run["working-directory"], jobs.prod.steps.at(-1).with["work-dir"]]).toEqual([
+  const { jobs } = parse(read(".github/workflows/spark-deploy.yml"));
+  expect([jobs.prod.defaults.run["working-directory"], jobs.prod.steps.at(-1).with["work-dir"]]).toEqual([
     "etl/deploy",
     "etl/deploy",
   ]);
   expect(parse(read("etl/deploy/Pulumi.yaml")).name).toBe("sales-etl");
+});
+
+test("a folder's name stays text in the workflows", async () => {
+  const name = "${{ x }} [1]";
+  const { root, read } = await init({ ".git/HEAD": "", [`${name}/main.py`]: SESSION }, "-C", name, "--github");
+  expect(await lintWorkflows(join(root, ".github/workflows"))).toEqual([]);
+  const { defaults, steps } = parse(read(".github/workflows/spark-deploy.yml")).jobs.prod;
+  const texts = [
+    defaults.run["working-directory"],
+    steps.at(-1).with["work-dir"],
+    steps[1].with["cache-dependency-path"],
+  ];
+  const evaluated = texts.map((text) => text.replace(/\$\{\{ (?:'(.*?)'|.*?) \}\}/g, "$1"));
+  expect(evaluated).toEqual([`${name}/infra`, `${name}/infra`, "${{ x }} [[]1]/infra/package-lock.json"]);
 });
 
 test.each(["typescript", "python"])("--github adds the same workflows later to a project in %s", async (language) => {
@@ -173,8 +187,8 @@ test.each(["typescript", "python"])("--github adds the same workflows later to a
 test("--github adds sound workflows to a project at the top of its repository", async () => {
   const { root, read } = await init({ ".git/HEAD": "", "Pulumi.yaml": "name: etl" }, "--github", "--dir", ".");
   expect(await lintWorkflows(join(root, ".github/workflows"))).toEqual([]);
-  const { defaults, jobs } = parse(read(".github/workflows/spark-check.yml"));
-  expect([defaults.run["working-directory"], jobs.check.steps[1].with["cache-dependency-path"]]).toEqual([
+  const { jobs } = parse(read(".github/workflows/spark-check.yml"));
+  expect([jobs.check.defaults.run["working-directory"], jobs.check.steps[1].with["cache-dependency-path"]]).toEqual([
     ".",
     "package-lock.json",
   ]);
@@ -256,7 +270,7 @@ print(json.dumps(library.SparkPipeline.call_args.kwargs, default=str))`;
       for (const { steps } of Object.values<{ steps }>(parse(text).jobs)) {
         expect(steps.slice(3, 7).map(({ run, uses }) => run ?? uses)).toEqual([
           "npm ci",
-          "actions/setup-python@v5",
+          "actions/setup-python@v6",
           "python3 -m venv venv",
           "venv/bin/pip install -r requirements.txt",
         ]);

@@ -97,6 +97,14 @@ describe("with Refuse", () => {
     await expectRefusal(inExisting, "up");
   });
 
+  test("an edit that it stopped, made again together with Retain, leaves a container's data", async () => {
+    const start = { ...START, isExisting: true, rootPath: "" };
+    const { stack, expectData } = await deployedWithData("Refuse", start);
+    stack.edit(source({ ...start, account: "pond" }, "Retain"));
+    await stack.up();
+    expectData();
+  });
+
   test("code can change, and a job, a trigger and an alert can go", async () => {
     const { stack, expectData } = deployed;
     write(stack.cwd, { "job/main.py": "print('B')  # noqa\n" });

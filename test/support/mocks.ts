@@ -18,6 +18,9 @@ export const unknown = () => pulumi.output((pulumi as unknown as { unknown: stri
 
 export const simpleJob = { path: folder({ "main.py": SESSION }), entryFilePath: "main.py" };
 
+/** Storage for a job that is given a path in it, which causes a warning unless `onDelete` is chosen. */
+export const disposable = { onDelete: "Delete" };
+
 /** The smallest valid args, with changes. */
 export const withArgs = (args = {}) => ({ resourceGroupName: "rg", jobs: { etl: simpleJob }, ...args });
 export const withJob = (job = {}, args = {}) => withArgs({ jobs: { etl: { ...simpleJob, ...job } }, ...args });
@@ -27,9 +30,9 @@ const withoutId = (line: string) => /^(.*) \[[a-z-]+\]$/.exec(line)[1];
 
 /**
  * Runs a program, or one component, under Pulumi's own mocks. Args that hold an Output must come from a function, since
- * the mocks have to be set first. `found` changes what look-ups answer.
+ * the mocks have to be set first. `found` changes what look-ups answer, and those that `forbidden` matches fail.
  */
-export async function attempt(program, { name = "sales", preview = false, found = {} } = {}) {
+export async function attempt(program, { name = "sales", preview = false, found = {}, forbidden = /^$/ } = {}) {
   const resources = [];
   const warnings: string[] = [];
   const errors: Error[] = [];
@@ -40,7 +43,10 @@ export async function attempt(program, { name = "sales", preview = false, found 
         const answer = answerResource(type, name, inputs);
         return { id: answer?.id ?? name, state: answer?.outputs ?? inputs };
       },
-      call: ({ token, inputs }) => ({ ...answerInvoke(token, inputs), ...found }),
+      call({ token, inputs }) {
+        if (forbidden.test(token)) throw new Error("AuthorizationFailed");
+        return { ...answerInvoke(token, inputs), ...found };
+      },
     },
     "project",
     "stack",

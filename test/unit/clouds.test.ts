@@ -5,11 +5,14 @@ import { storageUri } from "spark-pipeline";
 import { mountSettings } from "../../offline/local/storage";
 import { ROOT } from "../../sandbox/root";
 import { folder } from "../support/files";
-import { deployQuietly, idOf, valueOf, withJob } from "../support/mocks";
+import { deployQuietly, disposable, idOf, valueOf, withJob } from "../support/mocks";
 
 const password = { keyVault: { vaultId: idOf("KeyVault/vaults/safe"), secretName: "a" } };
 const program = (args) =>
-  withJob({ arguments: [storageUri("data/in")] }, { cluster: { onDemand: { clusterPassword: password } }, ...args });
+  withJob(
+    { arguments: [storageUri("data/in")] },
+    { cluster: { onDemand: { clusterPassword: password } }, storage: disposable, ...args },
+  );
 const hostsOf = async ({ pipeline, linkedServices, component }) =>
   new Set(
     JSON.stringify([pipeline, linkedServices, await valueOf(component.monitorUrl)]).match(

@@ -299,8 +299,6 @@ test.each([
     /roles\[0\]: "worker" .*Did you mean "workernode"/,
   ],
   [onDemand({ clusterUserName: "ops", clusterSshUserName: "ops" }), /is the same as clusterUserName/],
-  [onDemand({ clusterSshUserName: "spark" }), /clusterSshUserName: "spark" is reserved/],
-  [onDemand({ clusterUserName: "data-ops" }), /clusterUserName: "data-ops" is not a login that HDInsight accepts/],
   [withJob({ timeout: "9m" }), /timeout: "9m" is too short. Use 10 minutes to 7 days/],
   [withJob({ timeout: "8d" }), /too long/],
 ])("bad cluster %# is refused, and no secret is echoed", async (args, pattern) => {

@@ -3,7 +3,16 @@ import { expression, parameter, scheduledTime, storageUri, windowEnd, windowStar
 import { evaluateText, evaluateValue, triggerVariables } from "../../components/internal";
 import { parseParameters } from "../../offline/runs/parameters";
 import { fixDate } from "../support/clock";
-import { deploy, deployQuietly, expectProblem, expectWarning, simpleJob, withArgs, withJob } from "../support/mocks";
+import {
+  deploy,
+  deployQuietly,
+  disposable,
+  expectProblem,
+  expectWarning,
+  simpleJob,
+  withArgs,
+  withJob,
+} from "../support/mocks";
 
 fixDate();
 
@@ -31,16 +40,17 @@ const parameters = {
 const inJob = (text: string, job = {}) =>
   withArgs({
     parameters,
+    storage: disposable,
     variables: { rows: { type: "String" } },
     jobs: { etl: { ...simpleJob, arguments: [text], ...job }, first: simpleJob },
   });
 const inTrigger = (day: string, kind: object = { schedule: { cron: "0 6 * * *" } }) =>
-  withArgs({ parameters, triggers: { a: { ...kind, parameters: { day } } } });
+  withArgs({ parameters, storage: disposable, triggers: { a: { ...kind, parameters: { day } } } });
 const WINDOW = { tumblingWindow: { size: "1d", startTime: "2027-01-01" } };
 
 describe("an expression", () => {
   test.each(["concat('a' 'b')", "n + 1", "string(.5)", "'abc'[0]"])("%s cannot be parsed", (code) =>
-    expectProblem(inJob(expression(code)), /is not one whole expression/),
+    expectWarning(inJob(expression(code)), /one whole expression/),
   );
 
   test.each([
@@ -109,7 +119,7 @@ describe("a marker that is typed by hand", () => {
     "<<spark-pipeline:paramter:day>>",
     "<<sparkpipeline:parameter:day>>",
     "<<spark-pipeline:parameter:day>",
-  ])("%s is an error", (text) => expectProblem(inJob(text), /has a marker that is misspelt.*%3c/));
+  ])("%s causes a warning", (text) => expectWarning(inJob(text), /has a marker that is misspelt.*%3c/));
 
   test("means what its helper means, now as in the first release", async () => {
     const sent = async (text: string) =>
@@ -157,7 +167,7 @@ describe("a time's format", () => {
   test.each([
     ["H", /one letter.*write "%H"/],
     ["yyyy'day", /an open quote/],
-  ])("%s is an error", (format, problem) => expectProblem(inTrigger(scheduledTime(format)), problem));
+  ])("%s is no format", (format, problem) => expectWarning(inTrigger(scheduledTime(format)), problem));
 });
 
 describe("a time's zone and offset", () => {
@@ -220,7 +230,7 @@ describe("a time's zone and offset", () => {
 test("a colon in a wasbs:// path causes a warning, wherever it comes from", async () => {
   const output = storageUri(`data/out/${parameter("day")}`);
   const filledBy = (day: string) =>
-    withJob({ arguments: [output] }, { parameters, triggers: inTrigger(day)["triggers"] });
+    withJob({ arguments: [output] }, { parameters, storage: disposable, triggers: inTrigger(day)["triggers"] });
   await expectWarning(filledBy(scheduledTime()), /colon in a wasbs:\/\/ path, with the values of triggers.a/);
   await expectWarning(filledBy(scheduledTime("yyyy-MM-dd HH:mm")), /has a colon/);
   await expectWarning(inJob(storageUri(`data/${expression("utcNow()")}`)), /has a colon/);

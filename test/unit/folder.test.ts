@@ -9,6 +9,7 @@ import {
   attempt,
   deploy,
   deployQuietly,
+  disposable,
   expectProblem,
   expectWarning,
   SEED,
@@ -165,7 +166,7 @@ describe("layout", () => {
     expect(activity.arguments).toEqual([`${root}/files/a.json`, `${root}/pkg/q.sql`]);
     expect(blobs).toContain("pkg/q.sql");
     await expectWarning(
-      job(empty("in.txt"), { arguments: [jobUri("inn.txt")] }),
+      { ...job(empty("in.txt"), { arguments: [jobUri("inn.txt")] }), storage: disposable },
       /does not upload.*Did you mean "in.txt"/,
     );
   });

@@ -4,7 +4,7 @@ import { truncateSync } from "node:fs";
 import { join } from "node:path";
 import { jobUri, parameter } from "spark-pipeline";
 import { classFile, folder, SESSION, type Tree, wheel, zip } from "../support/files";
-import { deployQuietly, expectProblem, expectWarning, withJob } from "../support/mocks";
+import { deployQuietly, expectWarning, withJob } from "../support/mocks";
 
 const job = (tree: Tree, more = {}, args = {}) =>
   withJob({ path: folder({ "main.py": SESSION, ...tree }), ...more }, args);
@@ -18,7 +18,7 @@ describe("a wheel in pyFiles", () => {
       ...(await wheel("shop", "1.10")),
       ...(await wheel("shop_tools", "2")),
     });
-    await expectProblem(
+    await expectWarning(
       job(dist, { pyFiles: ["dist"] }),
       /has both .*shop-1.10.* and .*shop-1.9.*name only the new one/,
     );

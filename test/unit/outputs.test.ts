@@ -12,6 +12,7 @@ import {
   attempt,
   deploy,
   deployQuietly,
+  disposable,
   expectProblem,
   expectWarning,
   idOf,
@@ -70,11 +71,11 @@ test("any arguments as Outputs send what the plain values send, or a finding say
   );
 }, 300_000);
 
-test("an Output with no value is the default, or an error at that argument", async () => {
+test("an Output with no value is the default, or has a finding at that argument", async () => {
   const refused = new Set<string>();
   for (const { args, places } of await placesForOutputs()) {
     for (const keys of places) {
-      const { sent, problems } = await outcomeOf(() => changed(args, keys, () => pulumi.output(undefined)));
+      const { sent, problems, findings } = await outcomeOf(() => changed(args, keys, () => pulumi.output(undefined)));
       if (problems.length > 0) {
         expect(sent.filter(({ type }) => type.startsWith("azure"))).toEqual([]);
         if (problems.some((text) => text.includes("too late to decide"))) refused.add(keys.slice(-2).join("."));
@@ -82,7 +83,7 @@ test("an Output with no value is the default, or an error at that argument", asy
         const isAlsoWrongLeftOut = async () =>
           (await outcomeOf(changed(args, keys, () => undefined))).problems.length > 0;
         expect([keys, named.includes(keys.join(".")) || (await isAlsoWrongLeftOut())]).toEqual([keys, true]);
-      } else {
+      } else if (!findings.some((text) => text.startsWith(`${keys.join(".")}: is an Output`))) {
         expect([keys, sent]).toEqual([keys, (await outcomeOf(changed(args, keys, () => undefined))).sent]);
       }
     }
@@ -90,12 +91,9 @@ test("an Output with no value is the default, or an error at that argument", asy
   expect([...refused].sort()).toMatchInlineSnapshot(`
    [
      "accountKey.value",
-     "alerts.emails",
-     "alerts.longerThan",
      "cluster.linkedServiceName",
      "clusterSshPassword.value",
      "etl.rootPath",
-     "factory.name",
      "logAnalyticsWorkspaceId",
      "onDemand.resourceGroupName",
      "onDemand.userAssignedIdentityId",
@@ -103,21 +101,19 @@ test("an Output with no value is the default, or an error at that argument", asy
      "rescue.rootPath",
      "secret.value",
      "servicePrincipal.objectId",
-     "storage.accountName",
-     "storage.fileSystem",
      "storage.keepLogsFor",
    ]
   `);
 }, 300_000);
 
 describe("in a preview, a required argument with no value", () => {
-  test("is an error when it comes from a stack reference", () =>
-    expectProblem(
+  test("causes a warning when it comes from a stack reference", () =>
+    expectWarning(
       () => {
         const platform = new pulumi.StackReference("platform");
         return withArgs({ resourceGroupName: platform.name.apply(() => undefined) });
       },
-      /^resourceGroupName: is an Output that has no value.*getOutput/,
+      /^resourceGroupName: is an output that the other stack does not have yet.*getOutput/,
       { preview: true },
     ));
 
@@ -137,7 +133,10 @@ describe("in a preview, a required argument with no value", () => {
 
 describe("a helper inside pulumi.interpolate", () => {
   const keepingLogs = (text: () => unknown) => () =>
-    withJob({ rootPath: "code/etl", getDebugInfo: "Always", arguments: [text()] }, { storage: { keepLogsFor: "1d" } });
+    withJob(
+      { rootPath: "code/etl", getDebugInfo: "Always", arguments: [text()] },
+      { storage: { ...disposable, keepLogsFor: "1d" } },
+    );
 
   test("keeps a folder of data from expiring", async () => {
     const text = () => pulumi.interpolate`${storageUri("code/etl/logs/")}${pulumi.secret("web")}`;
@@ -154,7 +153,10 @@ describe("a helper inside pulumi.interpolate", () => {
   test("comes too late to make a blob of a zipped file, and the advice works", async () => {
     const path = folder({ "main.py": SESSION, "rules/load.py": "", "rules/eu.json": "{}" });
     const late = () => ({ path, arguments: [pulumi.interpolate`--rules=${jobUri("rules/eu.json")}`] });
-    await expectWarning(() => withJob(late()), /arguments\[0\]: .*too late to upload.*"rules\/eu.json"/);
+    await expectWarning(
+      () => withJob(late(), { storage: disposable }),
+      /arguments\[0\]: .*too late to upload.*"rules\/eu.json"/,
+    );
     const { blobs } = await deployQuietly(() => withJob({ ...late(), env: { RULES: jobUri("rules/eu.json") } }));
     expect(blobs).toContain("rules/eu.json");
   });

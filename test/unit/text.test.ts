@@ -7,9 +7,9 @@ import { secretsIn } from "../../offline/azure/wire";
 import { evaluateValue } from "../../components/internal";
 import { checkParametersForShell } from "../../offline/runs/parameters";
 import { formatFinding } from "../../support/findings";
-import { deploy, deployQuietly, expectProblem, expectWarning, SEED, withJob } from "../support/mocks";
+import { deploy, deployQuietly, disposable, expectProblem, expectWarning, SEED, withJob } from "../support/mocks";
 
-const account = { storage: { accountName: "lake" } };
+const account = { storage: { ...disposable, accountName: "lake" } };
 const parameters = {
   day: { type: "String" },
   count: { type: "Int" },
@@ -231,7 +231,8 @@ describe("an expression", () => {
   );
 
   test("is checked for undeclared parameters in any spelling, and not inside its strings", async () => {
-    await expectProblem(withJob({ arguments: [expression("pipeline().parameters['dya']")] }, { parameters }), /"dya"/);
+    await expectProblem(withJob({ arguments: [expression("pipeline().parameters.dya")] }, { parameters }), /"dya"/);
+    await expectWarning(withJob({ arguments: [expression("pipeline().parameters['dya']")] }, { parameters }), /"dya"/);
     await deployQuietly(withJob({ arguments: [expression("concat('pipeline().parameters.dya (', '}')")] }));
   });
 
@@ -260,9 +261,12 @@ describe("an expression", () => {
     expect(job.arguments).toEqual(samples.map((one) => `@${one}`));
   });
 
-  test.each(["", "n + 1", "concat('a' 'b')", "concat('a)", "a()b()", "a().", "@{a()}", 'f("a")', "f(@g())", "f()?"])(
-    "%j is refused",
-    (code) => expectProblem(withJob({ arguments: [expression(code)] }), /not one whole expression/),
+  test.each(["", "concat('a)", "@{a()}", 'f("a")'])("%j is refused", (code) =>
+    expectProblem(withJob({ arguments: [expression(code)] }), /not one whole expression/),
+  );
+
+  test.each(["n + 1", "concat('a' 'b')", "a()b()", "a().", "f(@g())", "f()?"])("%j causes a warning", (code) =>
+    expectWarning(withJob({ arguments: [expression(code)] }), /one whole expression/),
   );
 });
 

@@ -8,6 +8,7 @@ import {
   attempt,
   deploy,
   deployQuietly,
+  disposable,
   expectProblem,
   expectWarning,
   idOf,
@@ -300,7 +301,7 @@ describe("blob events", () => {
     const trigger = await triggerOf(
       withTrigger(
         { blobCreated: { prefix: "data/in/", suffix: ".csv" }, parameters: { day: storageUri(blobPath()) } },
-        { storage: { accountName: "lake" } },
+        { storage: { ...disposable, accountName: "lake" } },
       ),
     );
     expect(trigger.typeProperties).toMatchObject({
@@ -317,7 +318,7 @@ describe("blob events", () => {
     const watching = (day, more = {}) =>
       withTrigger(
         { blobCreated: { prefix: "raw", storageAccountId: idOf("Storage/storageAccounts/drop") }, parameters: { day } },
-        { storage: { accountName: "lake" }, ...more },
+        { storage: { ...disposable, accountName: "lake" }, ...more },
       );
     const attached = { cluster: { onDemand: { additionalStorage: [{ accountName: "drop" }] } } };
     const passed = ({ triggers }) =>
@@ -364,7 +365,11 @@ describe("blob events", () => {
     ["data/in/", storageUri("data/in/x*.csv"), false],
     ["data/in/", storageUri("data/out"), false],
   ])("watching %s, a job that is given %s may start itself: %s", async (prefix, uri, isSuspect) => {
-    const args = { parameters: day, storage: { accountName: "lake" }, triggers: { main: { blobCreated: { prefix } } } };
+    const args = {
+      parameters: day,
+      storage: { ...disposable, accountName: "lake" },
+      triggers: { main: { blobCreated: { prefix } } },
+    };
     const warning = expect.stringMatching(/prefix: .* covers the URI in jobs.etl.arguments\[0\].*starts itself/);
     expect((await deploy(withJob({ arguments: [uri] }, args))).warnings).toEqual(isSuspect ? [warning] : []);
   });

@@ -1,8 +1,11 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { CronExpressionParser } from "cron-parser";
 import fc from "fast-check";
-import { storageUri } from "spark-pipeline";
+import { jobUri, parameter, storageUri } from "spark-pipeline";
 import { TOKENS } from "../../offline/azure/answers";
 import { nextRuns } from "../../offline/azure/schedule";
+import { ROOT } from "../../sandbox/root";
 import { fixDate } from "../support/clock";
 import { folder, SESSION } from "../support/files";
 import {
@@ -91,6 +94,29 @@ test("containers cause a warning until onDelete is chosen", async () => {
   await expectProblem(withArgs({ storage: { onDelete: "Keep" } }), /is not one of: Refuse, Retain, Delete/);
 });
 
+test("so does a new account in which a job is given a place, with no containers", async () => {
+  const path = folder({ "main.py": SESSION, "data/in.csv": "" });
+  const day = { day: { type: "String", default: "" } };
+  const given = (argument: string, storage = {}) =>
+    withJob(
+      { path, rootPath: "code/etl", arguments: [argument] },
+      { parameters: day, storage: { accountName: "lake", ...storage } },
+    );
+  for (const place of [
+    storageUri("code/out"),
+    "wasbs://code@lake.blob.core.windows.net/out",
+    jobUri(`out/${parameter("day")}`),
+  ]) {
+    await expectWarning(
+      given(place),
+      /^storage.onDelete: is not set.*deletes the account, with what the jobs write there/,
+    );
+    await deployQuietly(given(place, { onDelete: "Delete" }));
+    await deployQuietly(given(place, { accountName: undefined, existing: { accountName: "lake" } }));
+  }
+  await deployQuietly(given(jobUri(`data/${parameter("day")}`)));
+});
+
 describe("keepLogsFor", () => {
   const KEEP = { keepLogsFor: "36h", onDelete: "Delete" };
   const rulesOf = ({ all }) => all(TOKENS.lifecycle).flatMap(({ policy }) => policy.rules);
@@ -147,6 +173,22 @@ describe("keepLogsFor", () => {
       expect(precious.filter((name) => prefixesOf(result).some((prefix) => name.startsWith(prefix)))).toEqual([]);
       expect(rulesOf(result).every(({ definition }) => definition.filters.prefixMatch.length > 0)).toBe(true);
     }
+  });
+
+  test("says that it covers only the latest release, and the manual's pattern matches the logs of any", async () => {
+    const releasing = (getDebugInfo: string) =>
+      withJob({ getDebugInfo, rootPath: "code/etl" }, { storage: KEEP, keepReleases: true });
+    await deployQuietly(releasing("None"));
+    const { job } = await expectWarning(
+      releasing("Failure"),
+      /only the logs of the latest release.*"Expiring logs" in docs\/pipelines.md/,
+    );
+    const [, pattern] = /--pattern 'FOLDER(.*?)'/.exec(readFileSync(join(ROOT, "docs/pipelines.md"), "utf8"));
+    const matcher = new RegExp(`^code/etl${pattern.replaceAll("?", ".").replaceAll("*", ".*")}$`);
+    const matches = ["logs/1/stderr", "main.py", "login/a.py", "pyFiles/logs/a"].filter((name) =>
+      matcher.test(`${job.rootPath}/${name}`),
+    );
+    expect(matches).toEqual(["logs/1/stderr"]);
   });
 
   test("says when it leaves logs alone, and cannot go with an existing account", async () => {

@@ -2,12 +2,12 @@ import * as pulumi from "@pulumi/pulumi";
 import { parameter, storageUri } from "spark-pipeline";
 import { TOKENS } from "../../offline/azure/answers";
 import { forDisplay } from "../../offline/azure/wire";
-import { attempt, deployQuietly, expectProblem, withJob } from "../support/mocks";
+import { attempt, deployQuietly, disposable, expectProblem, withJob } from "../support/mocks";
 
 // yarn.test.ts shows what the driver and the executors make of these.
 test("one map sets the driver's and the executors' variables, escaped where the shell would alter them", async () => {
   const env = { A: "plain", N: 3, B: "a b$HOME", C: "`id`", D: storageUri("data/in") };
-  const { sparkConfig } = (await deployQuietly(withJob({ env }))).job;
+  const { sparkConfig } = (await deployQuietly(withJob({ env }, { storage: disposable }))).job;
   expect(sparkConfig).toEqual({
     "spark.yarn.maxAppAttempts": "1",
     "spark.yarn.appMasterEnv.A": "plain",

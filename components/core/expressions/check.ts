@@ -6,6 +6,7 @@ import { callFunction, inFunction, readMember } from "./evaluate";
 import { functionNamed, FUNCTIONS, VARYING_FUNCTIONS } from "./functions";
 import { checkType, type ExpressionFunction, parametersFor } from "./functions/signature";
 import type { Expression } from "./parse";
+import { constantOf, isCallOf, nodesOf } from "./queries";
 import {
   EvaluationError,
   fail,
@@ -38,6 +39,8 @@ export interface ExpressionScope {
   helperValue: (marker: Marker) => Known;
   /** Whether a literal has a helper in it, and so is no constant. */
   hasHelper: (text: string) => boolean;
+  /** The keys that the conditions around this part test for, with `contains()`. */
+  testedKeys?: string[];
 }
 
 /** Why Data Factory would fail. */
@@ -77,19 +80,29 @@ function infer(node: Expression, scope: ExpressionScope, alwaysRuns: boolean): K
         : constant(node.value);
     case "helper":
       return scope.helperValue(node.marker);
-    case "member":
-      return inferMember(
-        infer(node.target, scope, alwaysRuns),
-        infer(node.key, scope, alwaysRuns),
-        node.optional,
-        alwaysRuns,
-      );
+    case "member": {
+      const isTested = findKey(scope.testedKeys ?? [], constantOf(node.key) ?? "") !== undefined;
+      const target = infer(node.target, scope, alwaysRuns);
+      return inferMember(target, infer(node.key, scope, alwaysRuns), node.optional || isTested, alwaysRuns);
+    }
     case "call": {
       const definition = functionNamed(node.name);
-      const args = node.args.map((arg, index) => infer(arg, scope, alwaysRuns && !(definition?.isLazy && index > 0)));
+      const args = node.args.map((arg, index) => {
+        const isConditional = definition?.isLazy && index > 0;
+        return isConditional
+          ? infer(arg, withTestsOf(node.args.slice(0, index), scope), false)
+          : infer(arg, scope, alwaysRuns);
+      });
       return definition ? inferCall(node.name, definition, args, alwaysRuns) : inferSystemValue(node.name, args, scope);
     }
   }
+}
+
+function withTestsOf(conditions: Expression[], scope: ExpressionScope): ExpressionScope {
+  const keyNodes = conditions
+    .flatMap(nodesOf)
+    .flatMap((node) => (isCallOf(node, "contains") ? node.args.slice(1) : []));
+  return { ...scope, testedKeys: [...(scope.testedKeys ?? []), ...keyNodes.flatMap((node) => constantOf(node) ?? [])] };
 }
 
 function constant(value: Value): Known {

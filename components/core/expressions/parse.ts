@@ -20,9 +20,11 @@ export type Template = { whole: string } | { parts: TemplatePart[] };
 /** Literal text, or the code of an expression. */
 export type TemplatePart = string | { code: string };
 
+export const STRING_LITERAL = /'[^']*(?:''[^']*)*'/g;
+
 const TOKENS = {
   spaces: /\s*/y,
-  string: /'[^']*(?:''[^']*)*'/y,
+  string: new RegExp(STRING_LITERAL, "y"),
   number: /[+-]?\d+(?:\.\d*)?(?:e[+-]?\d+)?/iy,
   name: /[\p{L}\p{N}_$#@-]+/uy,
   marker: /<<[^<>]*>>/y,

@@ -1,5 +1,8 @@
 // Questions about expressions. Each is answered from the tree.
+import { functionNamed } from "./functions";
 import { type Expression, parseTemplate, tryParse } from "./parse";
+
+const PLAIN_PARAMETER_READ = /^pipeline\(\)\.parameters\.([\p{L}\p{N}_-]+)$/u;
 
 /** The code of each expression in one of Data Factory's strings. */
 export function codesIn(text: string): string[] {
@@ -69,10 +72,25 @@ export function parameterNamesIn(tree: Expression): string[] {
   );
 }
 
+/**
+ * The parameters that every evaluation reads as `pipeline().parameters.NAME`. A read with `?`, or in a branch of `if()`
+ * and the like, can do without its parameter.
+ */
+export function requiredParameterNames(node: Expression, code: string): string[] {
+  const [, name] = PLAIN_PARAMETER_READ.exec(code.slice(node.start, node.end)) ?? [];
+  if (name) return [name];
+  const isLazy = node.kind === "call" && functionNamed(node.name)?.isLazy;
+  const alwaysEvaluated = isLazy ? node.args.slice(0, 1) : childrenOf(node);
+  return alwaysEvaluated.flatMap((child) => requiredParameterNames(child, code));
+}
+
 /** Whether a string may read this parameter: by its name, by a computed name, or together with all the others. */
 export function readsParameter(text: string, name: string): boolean {
-  const paths = expressionsIn(text).flatMap(pathsIn);
-  return paths.some((path) => overlaps(path, ["pipeline", "parameters", name]));
+  return codesIn(text).some((code) => {
+    const tree = tryParse(code);
+    if (!tree) return code.toLowerCase().includes(name.toLowerCase());
+    return pathsIn(tree).some((path) => overlaps(path, ["pipeline", "parameters", name]));
+  });
 }
 
 /** Whether one path starts with the other, in any letter case. */

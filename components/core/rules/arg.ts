@@ -6,7 +6,7 @@ import { createMasker, MASK, maskCredentials } from "../../../support/secrets/ma
 import { isSecretName, isValueOfSecretOption } from "../../../support/secrets/names";
 import { quote } from "../../../support/wording";
 import { type CheckId, componentFinding } from "../checks";
-import { isPending, type Resolved, unknownOutput } from "../inputs";
+import { isPending, type LaterSource, type Resolved, unknownOutput } from "../inputs";
 
 /** A check that is left until the end of the last pass. */
 export interface SlowCheck {
@@ -21,8 +21,8 @@ export interface Pass {
   readonly slowChecks: SlowCheck[];
   /** The value of each `Output` or promise that has resolved. */
   readonly resolved: Map<unknown, Resolved>;
-  /** Those of them that have no value in this preview, but may get one in the deploy. */
-  readonly expectedLater: Set<unknown>;
+  /** Those of them that have no value in this preview, each with where the deploy may get one from. */
+  readonly expectedLater: Map<unknown, LaterSource | undefined>;
   /** What the rules made of the resolved inputs, by path. */
   readonly results: Map<string, unknown>;
   /** The slow work that the first pass did, which the second reuses. */
@@ -141,7 +141,16 @@ export class Arg implements Reporter<CheckId> {
 
   /** Reports that a value is missing. If the deploy may still bring one, gives an unknown value instead. */
   reportMissing(finding: Finding): pulumi.Output<never> | undefined {
-    if (!this.pass.expectedLater.has(this.input)) return this.add(finding);
+    const source = this.pass.expectedLater.get(this.input);
+    if (!source) return this.add(finding);
+    if (source === "stack")
+      this.add(
+        componentFinding(
+          "output-sent-empty",
+          "is an output that the other stack does not have yet.",
+          "Check the name given to getOutput(), or deploy that stack first.",
+        ),
+      );
     this.pass.results.set(this.path, unknownOutput());
     return unknownOutput();
   }

@@ -2,6 +2,7 @@
 import type { Check } from "../../../support/findings";
 import { didYouMean, nearest } from "../../../support/wording";
 import { type CheckId, COMPONENT_CHECKS } from "../checks";
+import { host } from "../host";
 import { hasMarker } from "../markers";
 import { refine, type Rule, reportWrongType } from "./shapes";
 
@@ -22,7 +23,7 @@ export const anyText: Rule<string> = (arg) => {
     const problem = "has an Output inside a template string.";
     return arg.withoutValue.report("output-not-allowed", problem, "Use pulumi.interpolate`...`.");
   }
-  if (value.includes(STRINGIFIED_PYTHON_OUTPUT)) {
+  if (host.run && value.includes(STRINGIFIED_PYTHON_OUTPUT)) {
     const problem = "has an Output inside an f-string.";
     return arg.withoutValue.report("output-not-allowed", problem, "Use pulumi.Output.format or pulumi.Output.concat.");
   }

@@ -1,7 +1,8 @@
 // Rules for the structure of the args: objects, lists, defaults and Outputs. `scalars.ts` has those for single values.
+import type { Finding } from "../../../support/findings";
 import { isRecord } from "../../../support/records";
 import { suggestChoice } from "../../../support/wording";
-import { componentFinding } from "../checks";
+import { type CheckId, componentFinding } from "../checks";
 import { isPending, type OptionalInput, type Present, withDefault } from "../inputs";
 import type { Arg } from "./arg";
 
@@ -48,12 +49,26 @@ export function required<T>(rule: Rule<T>, fix: string): AlwaysRead<Present<T>> 
  * resolves, so an `Output` that resolves to nothing cannot count as left out, and is an error.
  */
 export function decidesResources<T>(rule: Rule<T>): Rule<Present<T>> {
-  const finding = componentFinding(
-    "output-without-value",
+  return (arg) =>
+    (arg.isSet ? rule(arg) : arg.reportMissing(tooLate("output-without-value"))) as Present<T> | undefined;
+}
+
+/** Like `decidesResources`, where the deploy can work with no value. It causes a warning, and none is sent. */
+export function decidesResourcesOrEmpty<T>(rule: Rule<T>): Rule<Present<T>> {
+  return (arg) => (arg.isSet ? rule(arg) : arg.reportMissing(tooLate("output-sent-empty"))) as Present<T> | undefined;
+}
+
+/** Makes an error of an `Output` with no value, where other arguments make that value necessary. */
+export function requireValueOfOutput(arg: Arg): void {
+  if (arg.isInProgram && !arg.isSet) arg.reportMissing(tooLate("output-without-value"));
+}
+
+function tooLate(id: CheckId): Finding {
+  return componentFinding(
+    id,
     `${NO_VALUE}, too late to decide which resources exist.`,
     `${CHECK_SOURCE} For the default, leave it out.`,
   );
-  return (arg) => (arg.isSet ? rule(arg) : arg.reportMissing(finding)) as Present<T> | undefined;
 }
 
 /** A field that takes `fallback` when it is left out, or is an `Output` that resolves to nothing. */

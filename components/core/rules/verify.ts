@@ -1,7 +1,7 @@
 import type * as pulumi from "@pulumi/pulumi";
 import { type Finding, isError } from "../../../support/findings";
 import type { FindingLog } from "../findingLog";
-import { mayGetValueLater, awaitInput, toOutput } from "../inputs";
+import { laterSourceOf, awaitInput, toOutput } from "../inputs";
 import { pulumiSdk } from "../pulumi";
 import { type Pass, Arg } from "./arg";
 import type { Rule } from "./shapes";
@@ -42,7 +42,7 @@ export function verify<T>(args: unknown, readPlan: Rule<T>, log: FindingLog): Ve
     if (!resolved) return;
     shared.resolved.set(input, resolved);
     const hasValue = resolved.value !== undefined && resolved.value !== null;
-    if (!hasValue && (await mayGetValueLater(input))) shared.expectedLater.add(input);
+    if (!hasValue) shared.expectedLater.set(input, await laterSourceOf(input));
   }
 
   function defer(input: unknown, path: string): pulumi.Output<unknown> {
@@ -99,7 +99,7 @@ function allFindings({ slowChecks, findings }: Pass): Finding[] {
 }
 
 function sharedState(): Omit<Pass, "findings" | "slowChecks" | "defer" | "readLater"> {
-  return { resolved: new Map(), expectedLater: new Set(), results: new Map(), memo: new Map() };
+  return { resolved: new Map(), expectedLater: new Map(), results: new Map(), memo: new Map() };
 }
 
 /**

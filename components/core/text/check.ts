@@ -1,21 +1,18 @@
-import { ifReadable } from "../../../support/errors";
 import { didYouMean, nearest, quote } from "../../../support/wording";
 import { findFault, type Known } from "../expressions/check";
 import { functionNamed } from "../expressions/functions";
 import { timeFormat } from "../expressions/functions/signature";
-import { type Expression, isExpression, tryParse } from "../expressions/parse";
-import { constantOf, expressionsIn, nodesOf, parameterNamesIn } from "../expressions/queries";
+import { type Expression, isExpression, STRING_LITERAL, tryParse } from "../expressions/parse";
+import { constantOf, expressionsIn, nodesOf, requiredParameterNames } from "../expressions/queries";
 import { findKey } from "../expressions/values";
 import { allMarkers, fillMarkers, hasBrokenMarker, hasMarker, type Helper, HELPERS, type Marker } from "../markers";
 import { CONTAINER_NAME, CONTAINER_NAME_HINT } from "../paths";
 import type { Arg } from "../rules/arg";
 import { anyText } from "../rules/scalars";
 import { refine, type Rule } from "../rules/shapes";
-import { compile, smallestContext, withoutAtSign } from "./compile";
+import { compile, MAX_EXPRESSION_LENGTH, smallestContext, withoutAtSign } from "./compile";
 import { parameterValue, type Place } from "./places";
 import { checkTimeHelper, isTimeHelper, warnOfMisreadFormat } from "./times";
-
-const MAX_EXPRESSION_LENGTH = 8192;
 
 /** Where a text is used, which decides what it may refer to. */
 export interface TextScope {
@@ -63,7 +60,7 @@ function checkCompiledLength(text: string, scope: TextScope, arg: Arg): void {
 function reportBrokenMarker(arg: Arg): void {
   arg.report(
     "malformed-marker",
-    "has a marker that is misspelt, cut short or inside another.",
+    "has a marker that is misspelt, cut short or inside another, so it is sent as text.",
     `Write <<spark-pipeline:HELPER:ARGUMENT>>, with %3c for < and %3e for > in ARGUMENT. HELPER is one of: ${HELPERS.join(", ")}.`,
   );
 }
@@ -112,20 +109,28 @@ function checkSecretIsDeclared(name: string, declaredNames: string[], arg: Arg):
 }
 
 function checkExpression(argument: string, scope: TextScope, arg: Arg): void {
-  const tree = tryParse(withoutAtSign(argument));
+  const code = withoutAtSign(argument);
+  const tree = tryParse(code);
   if (!tree) {
     const fix = "Close each bracket, put commas between arguments, quote with ', and leave out @{ }.";
-    const hint = `It is ${quote(argument)}.`;
-    arg.report("malformed-expression", "has an expression() that is not one whole expression.", fix, hint);
+    const id = isSurelyMalformed(code) ? "malformed-expression" : "expression-fails";
+    arg.report(id, "has an expression() that is not one whole expression.", fix, `It is ${quote(argument)}.`);
     return;
   }
 
   // Unlike `parameter()`, an expression may name a parameter in any letter case.
   const declaredNames = Object.keys(scope.parameterTypes);
-  const readNames = scope.helpers.includes("parameter") ? parameterNamesIn(tree) : [];
+  const readNames = scope.helpers.includes("parameter") ? requiredParameterNames(tree, code) : [];
   const undeclaredNames = readNames.filter((name) => findKey(declaredNames, name) === undefined);
   for (const name of undeclaredNames) checkParameterIsDeclared(name, declaredNames, arg);
   if (undeclaredNames.length === 0) checkMeaning(tree, scope, arg);
+}
+
+/** Data Factory's grammar is not published, and may take more than our parser does. It takes none of these. */
+function isSurelyMalformed(code: string): boolean {
+  const outsideQuotes = fillMarkers(code, "0").replace(STRING_LITERAL, "0");
+  const isBalanced = outsideQuotes.split("(").length === outsideQuotes.split(")").length;
+  return outsideQuotes === "" || !isBalanced || /['"{}]/.test(outsideQuotes);
 }
 
 /** Warns of an expression that parses, and that Data Factory would fail on or would misread. */
@@ -146,7 +151,7 @@ export function checkMeaning(tree: Expression, { place, parameterTypes }: TextSc
     if (node.kind !== "call") continue;
     const formatNode = node.args[functionNamed(node.name)?.parameters.indexOf(timeFormat) ?? -1];
     const format = formatNode && constantOf(formatNode);
-    if (format && !hasMarker(format)) ifReadable(() => warnOfMisreadFormat(format, `${node.name}()`, arg));
+    if (format && !hasMarker(format)) warnOfMisreadFormat(format, `${node.name}()`, arg);
   }
 }
 

@@ -2,8 +2,8 @@
 // Factory expression without its leading `@`, such as `concat('day=', pipeline().parameters.day)`.
 import type * as pulumi from "@pulumi/pulumi";
 import { PUBLIC_CLOUD } from "../clouds";
-import { isExpression, type TemplatePart, tryParse } from "../expressions/parse";
-import { literal, replaceNodes } from "../expressions/write";
+import { isExpression, STRING_LITERAL, type TemplatePart } from "../expressions/parse";
+import { literal } from "../expressions/write";
 import { mapInput, type OptionalInput } from "../inputs";
 import { hasMarker, type Marker, splitMarkers } from "../markers";
 import { timeCode } from "./times";
@@ -32,11 +32,14 @@ export interface TextContext extends AccountAddress {
   secureActivities?: string[];
 }
 
+export const MAX_EXPRESSION_LENGTH = 8192;
+
 const TRIGGER_BLOB_FOLDER = "triggerBody().folderPath";
 const TRIGGER_BLOB_NAME = "triggerBody().fileName";
 
 /** An `@` that would start an expression: the first character of a text, or the one in `@{`. */
 const EXPRESSION_START = /^@|@(?=\{)/g;
+const LITERAL_OR_MARKER = new RegExp(`${STRING_LITERAL.source}|<<[^<>]*>>`, "g");
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 
 /** The string that Data Factory evaluates to `text`, with the helpers' values filled in. */
@@ -173,17 +176,13 @@ function parameterCode(name: string): string {
 
 /** The user's expression, with each helper in it turned into code, whether it stands alone or inside quotes. */
 function expressionCode(argument: string, context: TextContext): string {
-  const code = withoutAtSign(argument);
-  const tree = tryParse(code);
-  // `runtimeText` reports code that is malformed.
-  if (!tree) return code;
-
-  return replaceNodes(code, tree, (node) => {
-    if (node.kind === "literal" && typeof node.value === "string") return toCode(expand(node.value, context));
-    if (node.kind !== "helper") return undefined;
+  // This goes by tokens and not by the tree, since code that our parser refuses is still sent.
+  return withoutAtSign(argument).replace(LITERAL_OR_MARKER, (token) => {
+    if (token.startsWith("'")) return toCode(expand(token.slice(1, -1).replaceAll("''", "'"), context));
+    const [marker] = splitMarkers(token);
+    if (typeof marker === "string") return token;
     // A parameter that stands alone in an expression keeps its type: it is not turned into a string.
-    if (node.marker.helper === "parameter") return parameterCode(node.marker.argument);
-    return toCode(expandMarker(node.marker, context));
+    return marker.helper === "parameter" ? parameterCode(marker.argument) : toCode(expandMarker(marker, context));
   });
 }
 

@@ -50,7 +50,10 @@ export interface TimeOptions {
  * // Yesterday's date in Sydney
  * scheduledTime("yyyy-MM-dd", { timeZone: "Australia/Sydney", offset: "-1d" })
  */
-export function scheduledTime(format = "", options?: TimeOptions): string {
+export function scheduledTime(format?: string, options?: TimeOptions): string;
+/** As the callback of `map`, which passes an index too. */
+export function scheduledTime(format: string, index: number): string;
+export function scheduledTime(format = "", options?: TimeOptions | number): string {
   return marker("scheduledTime", format, options);
 }
 
@@ -59,7 +62,10 @@ export function scheduledTime(format = "", options?: TimeOptions): string {
  * @param format A .NET date format, such as `"yyyy-MM-dd"`. Default: ISO 8601.
  * @param options Default: the time in UTC, unchanged.
  */
-export function windowStart(format = "", options?: TimeOptions): string {
+export function windowStart(format?: string, options?: TimeOptions): string;
+/** As the callback of `map`, which passes an index too. */
+export function windowStart(format: string, index: number): string;
+export function windowStart(format = "", options?: TimeOptions | number): string {
   return marker("windowStart", format, options);
 }
 
@@ -68,7 +74,10 @@ export function windowStart(format = "", options?: TimeOptions): string {
  * @param format A .NET date format, such as `"yyyy-MM-dd"`. Default: ISO 8601.
  * @param options Default: the time in UTC, unchanged.
  */
-export function windowEnd(format = "", options?: TimeOptions): string {
+export function windowEnd(format?: string, options?: TimeOptions): string;
+/** As the callback of `map`, which passes an index too. */
+export function windowEnd(format: string, index: number): string;
+export function windowEnd(format = "", options?: TimeOptions | number): string {
   return marker("windowEnd", format, options);
 }
 

@@ -11,7 +11,16 @@ import { isExpression, tryParse } from "../expressions/parse";
 import { constantOf, isCallOf, readsParameter } from "../expressions/queries";
 import { literal } from "../expressions/write";
 import { allMarkers } from "../markers";
-import { compile, escapeText, expand, isLiteral, type TextContext, toCode } from "./compile";
+import {
+  compile,
+  escapeText,
+  expand,
+  isLiteral,
+  MAX_EXPRESSION_LENGTH,
+  smallestContext,
+  type TextContext,
+  toCode,
+} from "./compile";
 import { readsSecret } from "./secrets";
 
 type Replacement = [from: string, to: string];
@@ -71,9 +80,24 @@ export function compileArgument(text: string, context: TextContext): string {
   }
 
   const code = toCode(parts);
-  const readsEscapedParameter = context.escapedParameters?.some((name) => readsParameter(`@${code}`, name));
-  const needsEscapes = hasUnsafeLiteral || readsEscapedParameter || readsSecret(text, context.secureActivities);
+  const escapesParameter = readsEscapedParameter(code, context) && !isTooLongToEscape(text, context);
+  const needsEscapes = hasUnsafeLiteral || escapesParameter || readsSecret(text, context.secureActivities);
   return needsEscapes ? `@${escapeAtRunTime(code, ARGUMENT_ESCAPES)}` : `@${code}`;
+}
+
+/**
+ * Whether an argument reads a parameter that should be escaped, and fits in an expression only without the escapes. It
+ * goes by the shortest names, so that the check and the deploy agree.
+ */
+export function isTooLongToEscape(text: string, context: TextContext): boolean {
+  const code = toCode(expand(text, smallestContext(context.parameterTypes)));
+  const fitsOnlyAsItIs =
+    code.length < MAX_EXPRESSION_LENGTH && escapeAtRunTime(code, ARGUMENT_ESCAPES).length >= MAX_EXPRESSION_LENGTH;
+  return fitsOnlyAsItIs && readsEscapedParameter(code, context);
+}
+
+function readsEscapedParameter(code: string, { escapedParameters = [] }: TextContext): boolean {
+  return escapedParameters.some((name) => readsParameter(`@${code}`, name));
 }
 
 /** Like `compile`, for the value of a variable. `padding` is put at both ends, unescaped. */

@@ -1,4 +1,5 @@
 // The helpers for a trigger's times: the code that each stands for, and the checks of its format and its options.
+import { ifReadable } from "../../../support/errors";
 import { DAY, parseDuration, parseMonths, toSeconds } from "../../../support/time";
 import { quote, suggestChoice } from "../../../support/wording";
 import { formatDateTime, formatParts, parseDateTime } from "../expressions/dateTime";
@@ -98,9 +99,8 @@ function checkFormat({ helper, argument: format }: Marker, isUtc: boolean, arg: 
 /** Warns of a valid format in which .NET takes a word for fields, or does not know another language's field. */
 export function warnOfMisreadFormat(format: string, user: string, arg: Arg): void {
   const intended = intendedFormat(format);
-  const result = formatDateTime(EXAMPLE_TIME, format);
-  const intendedResult = formatDateTime(EXAMPLE_TIME, intended);
-  if (result === intendedResult) return;
+  const [result, intendedResult] = [format, intended].map((one) => ifReadable(() => formatDateTime(EXAMPLE_TIME, one)));
+  if (result === undefined || intendedResult === undefined || result === intendedResult) return;
   arg.report(
     "time-format-suspect",
     `has a format for ${user} that .NET reads differently.`,

@@ -15,6 +15,9 @@ const LOCAL_MODE_SETTINGS = {
   "spark.driver.bindAddress": "127.0.0.1",
 };
 
+/** The job's variables may be secrets, so the commands that set them are in no file and on no command line. */
+const LAUNCH_SCRIPT = 'eval "unset JOB_EXPORTS; $JOB_EXPORTS"; exec "$@"';
+
 /** Runs jobs on plain local Spark, in one JVM, with the working directory and the variables that YARN would give. */
 export class QuickRunner implements Runner {
   /** @param isClusterKnown Whether the pipeline's cluster is the HDInsight whose Spark and Python versions we know. */
@@ -30,13 +33,12 @@ export class QuickRunner implements Runner {
     try {
       const localized = await localize(batch, cwd, spark.python);
       const args = commandLine(localized, cwd);
-      writeFileSync(join(containerFolder, "launch.sh"), `${exportVariables(localized)}\nexec "$@"\n`, { mode: 0o600 });
       writeFileSync(join(containerFolder, "log4j2.properties"), LOG_TO_STDERR);
 
       const output = new JobOutput(attempt);
-      const result = await runProcess("bash", ["../launch.sh", spark.submit, ...args], {
+      const result = await runProcess("bash", ["-c", LAUNCH_SCRIPT, "bash", spark.submit, ...args], {
         cwd,
-        env: submitEnvironment(batch, spark),
+        env: { ...submitEnvironment(batch, spark), JOB_EXPORTS: exportVariables(localized) },
         timeout: attempt.timeout,
         signal: attempt.signal,
         onOutput: (text, stream) => output.write(text, stream),

@@ -1,10 +1,11 @@
 // Starts and stops a YARN on this machine. StartYarn.java is the other half.
-import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { hostname, tmpdir } from "node:os";
+import { existsSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
 import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../../../support/errors";
 import { runProcess } from "../../../support/processes";
+import { makeScratchFolder, removeFolder } from "../../../support/scratch";
 import { DAY, MINUTE, SECOND } from "../../../support/time";
 import { ensureClusterSpark } from "../install";
 import { findJava } from "../java";
@@ -89,7 +90,7 @@ export class YarnCluster {
   /** Stops YARN, and deletes its folder. */
   async stop(): Promise<void> {
     this.stopController.abort();
-    await this.exit.finally(() => rmSync(this.folder, { recursive: true, force: true }));
+    await this.exit.finally(() => removeFolder(this.folder));
   }
 
   private readOutput(text: string, stream: string): void {
@@ -107,7 +108,7 @@ export class YarnCluster {
 }
 
 function createClusterFolder(): string {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "spark-pipeline-yarn-")));
+  const folder = realpathSync(makeScratchFolder("yarn"));
   mkdirSync(join(folder, "conf"));
   writeFileSync(join(folder, "conf", "log4j2.properties"), LOG_TO_STDERR);
   // YARN gives its clients this machine's name, which could otherwise resolve to an address that it does not listen on.
