@@ -1,6 +1,6 @@
 // Imports run one way. docs/architecture.md has the picture.
 const PUBLISHED = ["support", "bundle", "components", "offline", "cli"];
-const LAYERS = [...PUBLISHED, "sandbox", "bench"];
+const LAYERS = [...PUBLISHED, "sandbox", "scripts", "bench"];
 const SUBJECTS = ["factory", "storage", "cluster", "job", "pipeline", "triggers", "monitoring"];
 const CODE_FOR_AZURE = "^(offline/(azure|runs)|cli/(azure|runs|logs))/|^cli/run/(azure|follow)";
 

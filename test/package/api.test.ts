@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import ts from "typescript";
 import { createProgram } from "../../cli/main";
-import { exportsOf } from "../../sandbox/reference/declarations";
+import { exportsOf } from "../../scripts/reference/declarations";
 import { ROOT } from "../../sandbox/root";
 import { compile } from "../support/typescript";
 

@@ -6,7 +6,7 @@ import * as pulumi from "@pulumi/pulumi";
 import * as library from "spark-pipeline";
 import ts from "typescript";
 import { SUBSCRIPTION_ID, TOKENS } from "../../offline/azure/answers";
-import { exportsOf } from "../../sandbox/reference/declarations";
+import { exportsOf } from "../../scripts/reference/declarations";
 import { ROOT } from "../../sandbox/root";
 import { mapValues } from "../../support/records";
 import { folder, SESSION, wheel, write } from "../support/files";

@@ -5,7 +5,7 @@ const { join } = require("node:path");
 
 module.exports = () => {
   // Many tests run the built library, so it is built again first if any source is newer.
-  execFileSync(process.execPath, [require.resolve("../../sandbox/bootstrap")], { stdio: "inherit" });
+  execFileSync(process.execPath, [require.resolve("../../scripts/bootstrap")], { stdio: "inherit" });
 
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), "spark-pipeline-test-")));
   process.env.TEST_SCRATCH = scratch;

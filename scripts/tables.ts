@@ -1,15 +1,15 @@
 // npm run tables: writes bundle/python/tables.json from real interpreters and from the cluster's PySpark.
 import { readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { ensureUv } from "../../bundle";
-import { HDINSIGHT } from "../../components/internal";
-import { ensureClusterSpark } from "../../offline/local/install";
-import { findPython } from "../../offline/local/python";
-import { cached } from "../../support/cache";
-import { runMain } from "../../support/errors";
-import { outputOf } from "../../support/processes";
-import { MINUTE } from "../../support/time";
-import { ROOT } from "../root";
+import { ensureUv } from "../bundle";
+import { HDINSIGHT } from "../components/internal";
+import { ensureClusterSpark } from "../offline/local/install";
+import { findPython } from "../offline/local/python";
+import { cached } from "../support/cache";
+import { runMain } from "../support/errors";
+import { outputOf } from "../support/processes";
+import { MINUTE } from "../support/time";
+import { ROOT } from "../sandbox/root";
 
 /** The versions of Python 3 that the table covers. */
 const MINOR_VERSIONS = [7, 8, 9, 10, 11, 12, 13];
@@ -27,7 +27,7 @@ interface StandardLibrary {
 
 /** Asks an interpreter for the modules in these packages, or in its standard library if none is given. */
 async function listModules(python: string, packages: string[], env = {}): Promise<Modules> {
-  const script = join(ROOT, "sandbox/pythonTables.py");
+  const script = join(ROOT, "scripts/pythonTables.py");
   const output = await outputOf(python, ["-s", script, ...packages], { env, timeout: 5 * MINUTE });
   return JSON.parse(output) as Modules;
 }

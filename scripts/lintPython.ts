@@ -1,10 +1,10 @@
 // Runs Ruff and mypy on the Python files that the library ships, and on those that run the real parts.
 // Runs Ruff on the examples too. Their test runs mypy on the Python program.
-import { ASSEMBLER_REQUIREMENTS, ensureUv } from "../../bundle";
-import { runMain } from "../../support/errors";
-import { runProcess } from "../../support/processes";
-import { MINUTE } from "../../support/time";
-import { ROOT } from "../root";
+import { ASSEMBLER_REQUIREMENTS, ensureUv } from "../bundle";
+import { runMain } from "../support/errors";
+import { runProcess } from "../support/processes";
+import { MINUTE } from "../support/time";
+import { ROOT } from "../sandbox/root";
 
 const TOOLS = ["ruff==0.17.8", "mypy==2.5.0", "pulumi==3.248.0"];
 const FOLDERS = ["bundle", "offline/program", "sandbox/realParts"];

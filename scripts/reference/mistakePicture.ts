@@ -1,7 +1,7 @@
 // The README's picture of a caught mistake. Its text is the tutorial's, which a test compares with the real output.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ROOT } from "../root";
+import { ROOT } from "../../sandbox/root";
 
 const COLUMNS = 88;
 const CHARACTER_WIDTH = 8.5;

@@ -25,6 +25,7 @@ function newestSource() {
     "cli",
     "python",
     "sandbox",
+    "scripts",
     "bench",
     ".github/workflows",
   ];
@@ -47,7 +48,7 @@ if (modified("node_modules/.package-lock.json") < modified("package-lock.json"))
     "--loglevel=error",
   ]);
 }
-if (modified("dist/components/job/empty") < newestSource()) step("Compiling", process.execPath, ["sandbox/build.js"]);
+if (modified("dist/components/job/empty") < newestSource()) step("Compiling", process.execPath, ["scripts/build.js"]);
 
 const [script] = process.argv.splice(2, 1);
 if (script) require(join(root, "dist", script));

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import ts from "typescript";
 import { UserError } from "../../support/errors";
 import { docComment } from "../reference/declarations";
-import { ROOT } from "../root";
+import { ROOT } from "../../sandbox/root";
 import {
   ANY_REFERENCE,
   type ComponentSpec,

@@ -3,7 +3,7 @@ import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
 import { exportsOf } from "../reference/declarations";
-import { ROOT } from "../root";
+import { ROOT } from "../../sandbox/root";
 import { packageSchema } from "./packageSchema";
 import { pythonModules } from "./pythonModules";
 

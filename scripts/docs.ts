@@ -2,11 +2,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { format, resolveConfig } from "prettier";
-import { runMain, UserError } from "../../support/errors";
-import { argumentsPage } from "../reference/argumentsPage";
-import { checksPage } from "../reference/checksPage";
-import { mistakePicture } from "../reference/mistakePicture";
-import { ROOT } from "../root";
+import { runMain, UserError } from "../support/errors";
+import { argumentsPage } from "./reference/argumentsPage";
+import { checksPage } from "./reference/checksPage";
+import { mistakePicture } from "./reference/mistakePicture";
+import { ROOT } from "../sandbox/root";
 
 const PAGES = { "docs/arguments.md": argumentsPage, "docs/checks.md": checksPage, "docs/mistake.svg": mistakePicture };
 

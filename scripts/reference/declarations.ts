@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import ts from "typescript";
-import { ROOT } from "../root";
+import { ROOT } from "../../sandbox/root";
 
 /** The declarations that a built entry point exports, in the order of its files. */
 export function exportsOf(entry: string): ts.Declaration[] {
