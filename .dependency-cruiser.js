@@ -1,8 +1,8 @@
 // Imports run one way. docs/architecture.md has the picture.
-const PUBLISHED = ["support", "bundle", "components", "offline", "cli"];
+const PUBLISHED = ["support", "bundle", "components", "runs", "offline", "cli"];
 const LAYERS = [...PUBLISHED, "sandbox", "scripts", "bench"];
 const SUBJECTS = ["factory", "storage", "cluster", "job", "pipeline", "triggers", "monitoring"];
-const CODE_FOR_AZURE = "^(offline/(azure|runs)|cli/(azure|runs|logs))/|^cli/run/(azure|follow)";
+const CODE_FOR_AZURE = "^(offline/azure|cli/(azure|runs|logs))/|^cli/run/(azure|follow)";
 
 const forbid = (name, from, to) => ({ name, severity: "error", from, to });
 const anyOf = (folders) => `^(${folders.join("|")})/`;

@@ -21,6 +21,7 @@ function newestSource() {
     "support",
     "bundle",
     "components",
+    "runs",
     "offline",
     "cli",
     "python",

@@ -2,7 +2,7 @@ import type * as adf from "@azure/arm-datafactory";
 import type { RestError } from "@azure/core-rest-pipeline";
 import type { TokenCredential } from "@azure/identity";
 import { type Cloud, monitorUrl } from "../../components/internal";
-import { checkParametersForShell, parseParameters } from "../../offline/runs/parameters";
+import { checkParametersForShell, parseParameters } from "../../runs/parameters";
 import { UserError } from "../../support/errors";
 import { formatForTerminal } from "../../support/findings";
 import { DAY, MINUTE, pause, SECOND } from "../../support/time";

@@ -6,8 +6,8 @@ import type { ActivityRun, HDInsightSparkActivity } from "@azure/arm-datafactory
 import type { RestError } from "@azure/core-rest-pipeline";
 import type { BlobClient, ContainerClient } from "@azure/storage-blob";
 import { joinPath, LOG_FOLDERS, RELEASE_FOLDER, splitRootPath } from "../../components/internal";
-import type { Outcome } from "../../offline/runs/progress";
-import { extractJobError } from "../../offline/runs/sparkLog";
+import type { Outcome } from "../../runs/progress";
+import { extractJobError } from "../../runs/sparkLog";
 import { UserError } from "../../support/errors";
 import { stringsIn } from "../../support/records";
 import { MINUTE, SECOND } from "../../support/time";

@@ -1,6 +1,6 @@
 import { setMaxListeners } from "node:events";
 import { zoneOf } from "../../offline/azure/triggerRuns";
-import { paintStatus } from "../../offline/runs/progress";
+import { paintStatus } from "../../runs/progress";
 import { UserError } from "../../support/errors";
 import { lazyRequire } from "../../support/lazy";
 import { abortOnInterrupt } from "../../support/processes";

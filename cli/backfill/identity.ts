@@ -2,7 +2,7 @@
 import { convertToType, expressions, parseParameterType } from "../../components/internal";
 import type { Document } from "../../offline/azure/rest";
 import { parametersAt, parametersOf } from "../../offline/azure/triggerRuns";
-import { isSecretParameter } from "../../offline/runs/parameters";
+import { isSecretParameter } from "../../runs/parameters";
 import { UserError } from "../../support/errors";
 import { mapValues, stringsIn } from "../../support/records";
 import { maskCredentials } from "../../support/secrets/mask";

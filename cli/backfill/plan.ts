@@ -3,7 +3,7 @@ import { ianaZone, slug } from "../../components/internal";
 import type { Document } from "../../offline/azure/rest";
 import { firingTimes, recurrenceOf } from "../../offline/azure/schedule";
 import { clockIn, parametersOf, zoneOf } from "../../offline/azure/triggerRuns";
-import { parseParameters } from "../../offline/runs/parameters";
+import { parseParameters } from "../../runs/parameters";
 import { UserError } from "../../support/errors";
 import { stringsIn } from "../../support/records";
 import { DAY, fromWallClock, parseDuration } from "../../support/time";

@@ -1,6 +1,6 @@
 import { pipeline as pipe } from "node:stream/promises";
 import type { ActivityRun } from "@azure/arm-datafactory";
-import { SPARK_LOG_LINE } from "../../offline/runs/sparkLog";
+import { SPARK_LOG_LINE } from "../../runs/sparkLog";
 import { UserError } from "../../support/errors";
 import { suggestChoice } from "../../support/wording";
 import { rethrowAsUserError } from "../azure/clientErrors";

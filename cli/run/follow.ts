@@ -1,7 +1,7 @@
 import type { ActivityRun, PipelineRun } from "@azure/arm-datafactory";
 import type { RestError } from "@azure/core-rest-pipeline";
 import { PUBLIC_CLOUD } from "../../components/internal";
-import { showProgress, showResult } from "../../offline/runs/progress";
+import { showProgress, showResult } from "../../runs/progress";
 import { stripControlCodes } from "../../support/terminal";
 import { pause } from "../../support/time";
 import { quoteForShell } from "../../support/wording";

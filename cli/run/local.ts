@@ -1,4 +1,4 @@
-import { showResult } from "../../offline/runs/progress";
+import { showResult } from "../../runs/progress";
 import { abortOnInterrupt } from "../../support/processes";
 import { findJournalToResume } from "./journal";
 import { loadProgram, LocalPipeline, runsFolderOf } from "./localPipeline";

@@ -1,5 +1,5 @@
 // What `runs` prints for a terminal.
-import { paintStatus } from "../../offline/runs/progress";
+import { paintStatus } from "../../runs/progress";
 import { paint } from "../../support/terminal";
 import { SECOND } from "../../support/time";
 import type { RunSummary } from "./summary";

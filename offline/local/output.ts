@@ -1,6 +1,6 @@
 import { appendFileSync, readFileSync } from "node:fs";
 import { toSeconds } from "../../support/time";
-import { extractJobError, TRACEBACK } from "../runs/sparkLog";
+import { extractJobError, TRACEBACK } from "../../runs/sparkLog";
 import type { Attempt } from "./sparkJob";
 
 /** The start of a line that Ivy prints to stdout, for a job with Maven packages. */

@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from 
 import { basename, join } from "node:path";
 import { DEPENDENCY_FOLDERS, type DependencyFolder, INTERPRETER_ARCHIVE } from "../../bundle";
 import { CHOOSES_PYTHON, INTERPRETER_SETTING } from "../../components/internal";
-import type { Outcome } from "../runs/progress";
+import type { Outcome } from "../../runs/progress";
 import { HAS_CLUSTER_PLATFORM } from "./python";
 import { localPathOf, type LocalStorage, mountSettings } from "./storage";
 

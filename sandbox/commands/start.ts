@@ -4,7 +4,7 @@ import { parseArgs } from "node:util";
 import { runLocally } from "../../offline/local/run";
 import { withRunner } from "../../offline/local/runners";
 import { findDeployedPipelines, parseState } from "../../offline/program/state";
-import { CONSOLE_CALLBACKS, showResult } from "../../offline/runs/progress";
+import { CONSOLE_CALLBACKS, showResult } from "../../runs/progress";
 import { runMain, UserError } from "../../support/errors";
 import { abortOnInterrupt, which } from "../../support/processes";
 import { readDeployedPipeline } from "../deployed";

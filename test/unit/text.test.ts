@@ -5,7 +5,7 @@ import { shell } from "../../components/internal";
 import { TOKENS } from "../../offline/azure/answers";
 import { secretsIn } from "../../offline/azure/wire";
 import { evaluateValue } from "../../components/internal";
-import { checkParametersForShell } from "../../offline/runs/parameters";
+import { checkParametersForShell } from "../../runs/parameters";
 import { formatFinding } from "../../support/findings";
 import { deploy, deployQuietly, disposable, expectProblem, expectWarning, SEED, withJob } from "../support/mocks";
 

@@ -1,6 +1,6 @@
 // How a run is shown as it goes, on this machine or on Azure.
-import { type Colour, paint } from "../../support/terminal";
-import { toSeconds } from "../../support/time";
+import { type Colour, paint } from "../support/terminal";
+import { toSeconds } from "../support/time";
 
 /** How one attempt at an activity ended. */
 export interface Outcome {

@@ -1,19 +1,23 @@
 // The parameter values that a user gives a run with `-p NAME=VALUE`.
-import { convertToType, parseParameterType, shell } from "../../components/internal";
-import { UserError } from "../../support/errors";
-import type { Finding } from "../../support/findings";
-import { isRecord, mapValues, replaceDeep, stringsIn } from "../../support/records";
-import { maskCredentials } from "../../support/secrets/mask";
-import { isSecretName } from "../../support/secrets/names";
-import { suggestChoice } from "../../support/wording";
-import type { RestPipeline } from "../azure/rest";
+import { convertToType, parseParameterType, shell } from "../components/internal";
+import { UserError } from "../support/errors";
+import type { Finding } from "../support/findings";
+import { isRecord, mapValues, replaceDeep, stringsIn } from "../support/records";
+import { maskCredentials } from "../support/secrets/mask";
+import { isSecretName } from "../support/secrets/names";
+import { suggestChoice } from "../support/wording";
+
+/** A pipeline, as far as its parameters go. */
+interface Declarations {
+  parameters?: Record<string, { type: string; defaultValue?: unknown }>;
+}
 
 /** An executor's variable whose value is not escaped. The library puts a space before the name of one that is. */
 const UNESCAPED_VARIABLE = /^spark\.executorEnv\.\S/;
 
 /** Converts each value to its parameter's type. Throws if a parameter without a default has no value. */
 export function parseParameters(
-  { parameters = {} }: Pick<RestPipeline, "parameters">,
+  { parameters = {} }: Declarations,
   texts: Record<string, string>,
 ): Record<string, unknown> {
   const names = Object.keys(parameters);
@@ -40,15 +44,12 @@ export function parseParameters(
 }
 
 /** Whether the whole value of a parameter is a secret, by its type or by its name. */
-export function isSecretParameter(name: string, { parameters = {} }: Pick<RestPipeline, "parameters">): boolean {
+export function isSecretParameter(name: string, { parameters = {} }: Declarations): boolean {
   return isSecretName(name) || parseParameterType(parameters[name]?.type ?? "") === "SecureString";
 }
 
 /** The values that may be saved: no secret parameter, and no credential inside another's value. */
-export function withoutSecrets(
-  texts: Record<string, string>,
-  pipeline: Pick<RestPipeline, "parameters">,
-): Record<string, string> {
+export function withoutSecrets(texts: Record<string, string>, pipeline: Declarations): Record<string, string> {
   const entries = Object.entries(texts).filter(([name]) => !isSecretParameter(name, pipeline));
   return mapValues(Object.fromEntries(entries), (text) => maskCredentials(text));
 }
