@@ -359,8 +359,8 @@ test("after a deploy, it finds a lost version, a missing role and a stopped trig
   expect([outcome, lines("fail"), lines("unknown")]).toEqual([
     1,
     matching(
-      /has no HDInsight version/,
       /role on db: is missing: it needs Key Vault Secrets User/,
+      /has no HDInsight version/,
       /is Stopped, and the program has it Started.*trigger start/,
     ),
     matching(/-clusters: could not be checked: it is not Contributor/, /on spark: .*it is not Network Contributor/),

@@ -275,6 +275,12 @@ describe("uv's own settings and lock", () => {
     const args = withJob(job({ ...lock, "pyproject.toml": uvProject('"beta==2.0"') }, { requirementsFile: "uv.lock" }));
     expect(await shipped(await expectWarning(args, pattern))).toEqual(["beta 2.0"]);
   });
+
+  test("a lock that uv cannot read is refused if it names a private index, so that no namesake ships", () => {
+    const lock = '[[package]]\nsource = { registry = "https://wheels.example.com/simple" }';
+    const tree = { "uv.lock": lock, "pyproject.toml": uvProject('"beta==2.0"') };
+    return expectProblem(withJob(job(tree, { requirementsFile: "uv.lock" })), /has a uv.lock that cannot be read/);
+  });
 });
 
 test("what an earlier release took is still taken", async () => {
