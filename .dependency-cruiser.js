@@ -1,5 +1,5 @@
 // Imports run one way. docs/architecture.md has the picture.
-const PUBLISHED = ["support", "bundle", "components", "runs", "offline", "cli"];
+const PUBLISHED = ["support", "bundle", "analysis", "components", "runs", "offline", "cli"];
 const LAYERS = [...PUBLISHED, "sandbox", "scripts", "bench"];
 const SUBJECTS = ["factory", "storage", "cluster", "job", "pipeline", "triggers", "monitoring"];
 const CODE_FOR_AZURE = "^(offline/azure|cli/(azure|runs|logs))/|^cli/run/(azure|follow)";
@@ -30,14 +30,16 @@ module.exports = {
       { pathNot: "^components/" },
       { path: "^components/(?!(internal|index)\\.ts)" },
     ),
-    forbid("through-bundle-index", { pathNot: "^bundle/" }, { path: "^bundle/(?!index\\.ts)" }),
+    ...["bundle", "analysis"].map((folder) =>
+      forbid(`through-${folder}-index`, { pathNot: `^${folder}/` }, { path: `^${folder}/(?!index\\.ts)` }),
+    ),
     forbid("azure-knows-no-local-run", { path: CODE_FOR_AZURE }, { path: "^offline/local/" }),
     forbid(
       "only-what-is-installed",
       { path: anyOf(PUBLISHED), pathNot: "^cli/(azure/clients|import/format)" },
       { path: "node_modules/(@azure|prettier)/", dependencyTypesNot: ["type-only"] },
     ),
-    forbid("knows-no-cloud", { path: anyOf(["support", "bundle"]) }, { path: "@pulumi/|@azure/" }),
+    forbid("knows-no-cloud", { path: anyOf(["support", "bundle", "analysis"]) }, { path: "@pulumi/|@azure/" }),
   ],
   options: { tsPreCompilationDeps: true, doNotFollow: { path: "node_modules|^dist/" } },
 };

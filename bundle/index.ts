@@ -1,48 +1,56 @@
 // Turns a job's folder into the files to upload, and reports findings about them.
 import type { BundleReporter } from "./checks";
-import { chooseFiles, findEntry, type FolderArgs } from "./choose";
-import { checkContents, checkPythonEntry, checkStrayLibraries, reportOversizedFiles } from "./contents";
-import { launchersAmong } from "./entryModule";
-import { type Bundle, layOut } from "./layout";
-import { type ShippedPythonArgs, withShippedPython } from "./shippedPython";
-import { checkUnneededFiles } from "./unneededFiles";
-import { checkSecrets } from "./uploadedSecrets";
-import { checkWheels } from "./wheels";
+import { chooseFiles, findEntry, type FolderArgs } from "./files/choose";
+import { checkContents, checkPythonEntry, checkStrayLibraries, reportOversizedFiles } from "./files/contents";
+import { launchersAmong } from "./files/entryModule";
+import { type Bundle, layOut } from "./files/layout";
+import { checkUnneededFiles } from "./files/unneededFiles";
+import { checkSecrets } from "./files/uploadedSecrets";
+import { type ShippedPythonArgs, withShippedPython } from "./packages/shippedPython";
+import { checkWheels } from "./packages/wheels";
 
-export { BUNDLE_CHECKS } from "./checks";
-export { DEPENDENCY_FOLDERS, type DependencyFolder, resolveLocal, fixFolderCase } from "./choose";
-export type { Candidate, JobNeeds, Repository } from "./discovery";
-export { discovery } from "./discovery/lazy";
-export { entryModuleOf, launcherName } from "./entryModule";
-export { exactPattern } from "./gitignore";
-export { ASSEMBLER_REQUIREMENTS, ensureInterpreter } from "./interpreter";
-export { checkJars, findMainClass } from "./jvm";
+export { BUNDLE_CHECKS, bundleFinding, type BundleReporter, IGNORE_FINDINGS } from "./checks";
 export type { Runtime } from "./runtime";
+
+// A job's files.
 export {
-  blobName,
-  type Bundle,
-  contentHash,
-  INTERPRETER_ARCHIVE,
-  MODULES_ZIP,
-  PACKAGES_ZIP,
-  REFUSED_BY_LIVY,
-  UNSAFE_IN_BLOB_NAME,
-} from "./layout";
-export { checkMavenPackages } from "./maven";
-export { packagesIn } from "./packages";
+  DEPENDENCY_FOLDERS,
+  dependencyFolder,
+  type DependencyFolder,
+  fixFolderCase,
+  resolveLocal,
+} from "./files/choose";
+export { AUXILIARY_JAR } from "./files/contents";
+export { type EntryModule, entryModuleOf, isLauncher, launcherName, launchersAmong } from "./files/entryModule";
+export { Exclusions } from "./files/exclusions";
+export { exactPattern } from "./files/gitignore";
+export * from "./files/layout";
+export { isImported, MODULE_EXTENSION } from "./files/modules";
+export { describeSecret } from "./files/uploadedSecrets";
+export { type LocalFile, walk } from "./files/walk";
+export { findMember, members, ZIP_EXTENSION } from "./files/zip";
+
+// Its jars.
+export { checkJars, findMainClass } from "./jvm";
+export { dataSourceNamed } from "./jvm/dataSources";
+export { registeredSources } from "./jvm/fatJar";
+export { classesWithMain, findClass, manifestMainClass, startableClasses } from "./jvm/jar";
+export * from "./jvm/maven";
+
+// Its Python, and its packages.
+export { packagesIn, wheelTarget } from "./packages";
+export { fixForUnavailable } from "./packages/explain";
+export { addLines } from "./packages/formats/pip";
+export { addRequirementsFile } from "./packages/formats/project";
+export { fromToml } from "./packages/formats/toml";
+export { installInto, toPyproject } from "./packages/installer";
+export { ASSEMBLER_REQUIREMENTS, ensureInterpreter } from "./packages/interpreter";
+export * from "./packages/nearest";
+export { floatingPins } from "./packages/pins";
+export * from "./packages/pythonVersions";
+export * from "./packages/requirements";
 export { ensureUv } from "./packages/uv";
-export {
-  checkPython,
-  GAP,
-  type GivenInputs,
-  parseAhead,
-  type PythonJob,
-  type ShippedCode,
-  shippedCodeOf,
-  unshippedModules,
-} from "./python";
-export { type Interpreter, INTERPRETERS, minorVersionOf, NEWEST_INTERPRETER } from "./pythonVersions";
-export { members } from "./zip";
+export { InstallError } from "./packages/uvErrors";
 
 /** A job's folder, and the files that must be in it. Paths inside the folder must have been through `fixFolderCase`. */
 export interface BundleRequest extends FolderArgs {

@@ -2,9 +2,9 @@
 import type { Finding } from "../../support/findings";
 import { maskCredentials } from "../../support/secrets/mask";
 import { bundleFinding } from "../checks";
-import { fullVersionOf, isOlderThanInterpreter, NEWEST_INTERPRETER } from "../pythonVersions";
 import type { WheelTarget } from "./installer";
 import { findNearestPins, type NearestPins, tryToResolve } from "./nearest";
+import { fullVersionOf, isOlderThanInterpreter, NEWEST_INTERPRETER } from "./pythonVersions";
 import { type Requirements, splitRequirement } from "./requirements";
 import { toVariablePart } from "./runUv";
 import { InstallError } from "./uvErrors";

@@ -8,15 +8,15 @@ import { lazyRequire } from "../../support/lazy";
 import { readText } from "../../support/textFile";
 import { pluralize } from "../../support/wording";
 import { bundleFinding, type BundleReporter, IGNORE_FINDINGS } from "../checks";
-import { MAX_FILE_SIZE } from "../contents";
-import { fullVersionOf } from "../pythonVersions";
-import { members } from "../zip";
+import { MAX_FILE_SIZE } from "../files/contents";
+import { members } from "../files/zip";
 import { cacheKey } from "./cacheKey";
 import { explainInstallError } from "./explain";
 import { installInto, type WheelTarget } from "./installer";
 import { hashLocalWheels } from "./localWheels";
 import { checkPins, findNamesakes, resolvePinsWithCache } from "./pins";
 import { wheelPlatform } from "./platform";
+import { fullVersionOf } from "./pythonVersions";
 import { readRequirements, type RequirementsArgs } from "./read";
 import {
   emptyRequirements,

@@ -1,5 +1,5 @@
 // Runs uv to resolve and install wheels for the cluster's Python and platform, whatever this machine has.
-import { lazyRequire } from "../../support/lazy";
+import { toToml } from "./formats/toml";
 import { TRUE_VALUE } from "./pipSettings";
 import {
   bindingsOf,
@@ -12,8 +12,6 @@ import {
 } from "./requirements";
 import { runUv } from "./runUv";
 import { toInstallError } from "./uvErrors";
-
-const toml = lazyRequire<typeof import("./formats/toml")>(module, "./formats/toml");
 
 /** Where the wheels must run. */
 export interface WheelTarget {
@@ -47,7 +45,7 @@ export function toPyproject(requirements: Requirements): string {
   const sources = Object.fromEntries(packages.map((line) => [packageName(line), bindingsOf(line, requirements)]));
   const dependencies = packages.map((line) => line.replace(HASH_OPTION, ""));
   const project = { name: "spark-pipeline-job", version: "0", dependencies };
-  return toml().toToml({ project, tool: { uv: { sources, index: namedIndexes } } });
+  return toToml({ project, tool: { uv: { sources, index: namedIndexes } } });
 }
 
 /**
@@ -73,7 +71,7 @@ function runUvPip(command: string[], beforeFile: string[], requirements: Require
 
   if (requirements.uvSettings) {
     // uv finds this file by itself, and adds the user's settings, unless it is told to look for none.
-    files["uv.toml"] = [toml().toToml(requirements.uvSettings)];
+    files["uv.toml"] = [toToml(requirements.uvSettings)];
     if (TRUE_VALUE.test(process.env.UV_NO_CONFIG ?? "")) args.push("--config-file", "uv.toml");
   }
 

@@ -1,11 +1,8 @@
 // Reads the requirements that a job's args name.
-import { lazyRequire } from "../../support/lazy";
-import { resolveLocal } from "../choose";
+import { resolveLocal } from "../files/choose";
 import { addLines } from "./formats/pip";
+import { addRequirementsFile } from "./formats/project";
 import type { ReadRequirements } from "./requirements";
-
-// A job that lists its packages in its args does not load this, or the TOML parser.
-const projectReader = lazyRequire<typeof import("./formats/project")>(module, "./formats/project");
 
 /** "-c poetry.lock", which takes the versions and the indexes of a project, and none of its packages. */
 const PROJECT_AS_CONSTRAINTS = /^(?:-c|--constraint)[ =]+(.*(?:\.toml|\.lock|Pipfile))$/;
@@ -26,9 +23,9 @@ export function readRequirements(
 
   const projectFiles = requirements.flatMap((line) => PROJECT_AS_CONSTRAINTS.exec(line)?.[1] ?? []);
   for (const file of projectFiles) {
-    projectReader().addRequirementsFile(resolveLocal(file, jobFolder), into, "constraints");
+    addRequirementsFile(resolveLocal(file, jobFolder), into, "constraints");
   }
   if (requirementsFile) {
-    projectReader().addRequirementsFile(resolveLocal(requirementsFile, jobFolder), into, "packages");
+    addRequirementsFile(resolveLocal(requirementsFile, jobFolder), into, "packages");
   }
 }

@@ -1,9 +1,16 @@
 // Chooses the jobs of a repository, from the flags, the code and the user's answers.
 import { join, relative, resolve } from "node:path";
-import { type Candidate, discovery, type Repository } from "../../bundle";
 import { UserError } from "../../support/errors";
 import { statOf } from "../../support/files";
 import { ask, choose } from "../prompt";
+import {
+  type Candidate,
+  findBuild,
+  findEntryJars,
+  findPythonCandidates,
+  mainClassesOf,
+  type Repository,
+} from "./discovery";
 
 /** What a repository has before it has any code: dotfiles, a README and a licence. */
 const BOILERPLATE_FILE = /^(\.|readme|licen[sc]e)/i;
@@ -50,7 +57,6 @@ export async function chooseEntries(repository: Repository, choices: JobChoices,
 }
 
 function findCandidates(repository: Repository): Candidate[] {
-  const { findBuild, findEntryJars, findPythonCandidates } = discovery();
   const programs = findPythonCandidates(repository);
   const hasPythonJob = programs.some(({ isDoubtful }) => !isDoubtful);
   // Beside Python code, a jar that no build made is a library, such as a JDBC driver.
@@ -63,7 +69,7 @@ function findCandidates(repository: Repository): Candidate[] {
 
 /** Says why a repository with code in it has no job, and what to do next. */
 function noJobError(repository: Repository): UserError {
-  const build = discovery().findBuild(repository);
+  const build = findBuild(repository);
   if (build) {
     const place = build.folder ? ` in ${build.folder}` : "";
     return new UserError(
@@ -82,7 +88,7 @@ function noJobError(repository: Repository): UserError {
 
 /** The class that a jar is to be started with. */
 export async function chooseMainClass(repository: Repository, jar: string): Promise<string> {
-  const { classes, missing } = discovery().mainClassesOf(repository, jar);
+  const { classes, missing } = mainClassesOf(repository, jar);
   if (!missing) return choose("class", "Which is its main class?", classes);
   const question = `The manifest of ${jar} names the Main-Class ${missing}, which is not in the jar. Which is its main class?`;
   return ask("class", question, classes);

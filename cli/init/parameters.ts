@@ -1,6 +1,6 @@
 // Turns the inputs that the jobs require into parameters of the pipeline.
-import type { JobNeeds } from "../../bundle";
 import { isSecretName } from "../../support/secrets/names";
+import type { JobNeeds } from "./discovery";
 
 type RequiredInput = JobNeeds["inputs"][number];
 

@@ -1,11 +1,21 @@
 // Decides what the new program says: its jobs, what they upload, and the pipeline's parameters.
 import { posix } from "node:path";
-import { discovery, entryModuleOf, exactPattern, type JobNeeds, type Repository } from "../../bundle";
+import { entryModuleOf, exactPattern } from "../../bundle";
 import { HDINSIGHT, isJar } from "../../components/internal";
 import { UserError } from "../../support/errors";
+import { choose } from "../prompt";
+import {
+  chooseExclusions,
+  choosePython,
+  entryFor,
+  findBuild,
+  findDeclarationFiles,
+  type JobNeeds,
+  needsOf,
+  Repository,
+} from "./discovery";
 import { chooseEntries, chooseMainClass, type JobChoices, resolveFileFlag } from "./job";
 import { type JobInputs, ParameterTable } from "./parameters";
-import { choose } from "../prompt";
 
 export const SAMPLE_ENTRY = "main.py";
 /** The container and the folder that jobs share an upload in. */
@@ -45,14 +55,14 @@ interface PlanChoices extends JobChoices {
 
 /** @param folder Where the Pulumi project goes, in the repository. */
 export async function planProject(root: string, folder: string, choices: PlanChoices): Promise<ProjectPlan> {
-  const repository = new (discovery().Repository)(root);
+  const repository = new Repository(root);
   const plan: ProjectPlan = { jobs: [], parameters: new ParameterTable(), files: {}, builds: [], notes: [] };
   const entries = await chooseEntries(repository, choices, plan.notes);
   if (entries.length === 0) {
     const args = {
       path: posix.relative(folder, "."),
       entryFilePath: SAMPLE_ENTRY,
-      exclude: [`${exactPattern(folder)}/`, ...discovery().chooseExclusions(repository, [])],
+      exclude: [`${exactPattern(folder)}/`, ...chooseExclusions(repository, [])],
     };
     return { ...plan, isSample: true, jobs: [{ name: "main", entry: SAMPLE_ENTRY, args, arguments: [], env: {} }] };
   }
@@ -84,7 +94,7 @@ async function addJarJob(
   };
   plan.jobs.push({ ...job, args, arguments: [], env: {} });
 
-  const build = discovery().findBuild(repository, job.entry);
+  const build = findBuild(repository, job.entry);
   if (build) plan.builds.push(`cd ${quoteIfNeeded(posix.relative(folder, build.folder || "."))} && ${build.command}`);
 }
 
@@ -96,7 +106,6 @@ async function addPythonJobs(
   folder: string,
   choices: PlanChoices,
 ): Promise<void> {
-  const { chooseExclusions, choosePython, findDeclarationFiles } = discovery();
   const needs = jobs.map(({ entry }) => needsOfEntry(repository, entry));
   const { files, notes, mavenPackages, ...python } = await choosePython(repository, needs, {
     runtime: HDINSIGHT.runtime,
@@ -141,7 +150,6 @@ function packagesToShip({ requirements }: JobChoices): "reached" | "all" | "none
 }
 
 function needsOfEntry(repository: Repository, entry: string): JobNeeds {
-  const { entryFor, needsOf } = discovery();
   if (entry.includes("/") || /\.(py|ipynb)$/.test(entry)) {
     if (!entry.endsWith(".py")) throw new UserError(`--entry: ${entry} is neither a .py nor a .jar file.`);
     if (!repository.has(entry)) throw new UserError(`--entry: ${entry} is in a folder that no job uploads. Move it.`);

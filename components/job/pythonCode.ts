@@ -1,17 +1,14 @@
 // Tells the checker of Python code what a job will find on the cluster: its Python, modules, arguments and variables.
 import {
-  blobName,
-  type Bundle,
   checkPython,
   GAP,
   type GivenInputs,
-  NEWEST_INTERPRETER,
   parseAhead,
   type PythonJob,
-  type Runtime,
   type ShippedCode,
   shippedCodeOf,
-} from "../../bundle";
+} from "../../analysis";
+import { blobName, type Bundle, NEWEST_INTERPRETER, type Runtime } from "../../bundle";
 import { isPending } from "../core/inputs";
 import { splitMarkers } from "../core/markers";
 import type { Arg } from "../core/rules/arg";

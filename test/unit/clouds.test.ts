@@ -45,7 +45,7 @@ test("a local run maps another cloud's URIs", () => {
 });
 
 test("no host of the public cloud is in the code twice", () => {
-  const hosts = ["bundle", "components", "offline", "cli", "sandbox"]
+  const hosts = ["bundle", "analysis", "components", "runs", "offline", "cli", "sandbox"]
     .flatMap((room) =>
       readdirSync(join(ROOT, room), { recursive: true, encoding: "utf8" }).map((name) => join(ROOT, room, name)),
     )

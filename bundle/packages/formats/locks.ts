@@ -1,6 +1,6 @@
 // Takes a lock file's packages as constraints: the version, the hashes and the index of each.
-import { minorVersionOf } from "../../pythonVersions";
 import { addSourceCode, findLocalWheel } from "../localWheels";
+import { minorVersionOf } from "../pythonVersions";
 import { packageName, type ReadRequirements, withHashes, withMarkers } from "../requirements";
 import { bindToIndex, indexAt } from "./indexes";
 

@@ -1,4 +1,4 @@
-import { unshippedModules } from "../../../bundle";
+import { unshippedModules } from "../../../analysis";
 import { HDINSIGHT } from "../../../components/internal";
 import { ifReadable, UserError } from "../../../support/errors";
 import { ensureClusterSpark, ensureUserSpark, type Spark } from "../install";

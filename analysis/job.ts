@@ -1,0 +1,65 @@
+import { readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { type Bundle, dependencyFolder, isLauncher, type LocalFile, PACKAGES_ZIP, type Runtime } from "../bundle";
+import type { Finding } from "../support/findings";
+import { ImportPath, type PythonFile, pythonFilesIn } from "./importPath";
+import type { GivenInputs } from "./values/given";
+
+/** The files in `pyFiles/` that can hold modules. */
+const IMPORTABLE_FILE = /\.(py|zip|egg|whl|jar)$/i;
+
+/** What the checks of a job's code need to know about the job. */
+export interface PythonJob {
+  bundle: Bundle;
+  /** The job's folder, as the args give it. */
+  folder: string;
+  /** The name of the entry file's blob. */
+  entry: string;
+  /** The cluster's version of Python. If it is unknown, only what fails on every Python and Spark is reported. */
+  python?: string;
+  /** Whether an error kept the job's packages from being built. */
+  lacksPackages?: boolean;
+  /** Whether the cluster has, or may have, this top-level module installed. */
+  clusterMayHave: (module: string) => boolean;
+  /** The cluster's versions, if it is a standard one to which nothing has been added. */
+  plainRuntime?: Runtime;
+  given: GivenInputs;
+  /** The warning for a URI in the code, if it is malformed. */
+  checkUri: (uri: string) => Finding | undefined;
+}
+
+/** The modules that a job ships. */
+export interface ShippedCode {
+  importPath: ImportPath;
+  /** False if one of the job's zips could not be read or built. */
+  isComplete: boolean;
+}
+
+/** Lists a job's modules, in the order in which the cluster searches them. None is read yet. */
+export function shippedCodeOf(job: PythonJob): ShippedCode {
+  const { blobs, modules, packages } = job.bundle;
+  const displayPath = (file: LocalFile): string => posix.join(job.folder.replaceAll("\\", "/"), file.path);
+  const jobFile = (path: string, file: LocalFile, isZipped: boolean): PythonFile => ({
+    path,
+    displayPath: displayPath(file),
+    isJobCode: true,
+    isZipped,
+    isLauncher: isLauncher(file),
+    read: () => readFileSync(file.source),
+  });
+
+  const withoutArchive = job.lacksPackages ? undefined : [];
+  // YARN unpacks the archive of packages.
+  const packageFiles = packages
+    ? pythonFilesIn(packages.source, posix.basename(PACKAGES_ZIP))?.map((file) => ({ ...file, isZipped: false }))
+    : withoutArchive;
+  const moduleFiles = [...modules].map(([name, file]) => jobFile(name, file, true));
+  const pyFileLists = [...blobs]
+    .filter(([name]) => dependencyFolder(name) === "pyFiles" && IMPORTABLE_FILE.test(name))
+    .map(([, file]) => pythonFilesIn(file.source, displayPath(file)));
+  const fileLists = [packageFiles, moduleFiles, ...pyFileLists];
+
+  const entry = jobFile(posix.basename(job.entry), blobs.get(job.entry) as LocalFile, false);
+  const files = fileLists.filter((list) => list !== undefined).flat();
+  return { importPath: new ImportPath(entry, files, job.python), isComplete: !fileLists.includes(undefined) };
+}

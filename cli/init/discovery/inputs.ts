@@ -1,0 +1,91 @@
+// Works out which arguments and environment variables a job must be given.
+import { posix } from "node:path";
+import {
+  type Fact,
+  factsOfKind,
+  Guard,
+  hasSubcommands,
+  isPositional,
+  isWholeText,
+  type Located,
+  longNameOf,
+  PathChecker,
+} from "../../../analysis";
+import type { JobCode } from "./code";
+import type { Repository } from "./repository";
+
+/** A value that the job stops without. */
+export interface RequiredInput {
+  form: "option" | "positional" | "variable";
+  /** Such as "--date", or the name of a variable. */
+  name: string;
+}
+
+/** The arguments in the order in which to give them, and then the variables. `files` are those that the job will ship. */
+export function inputsOf(repository: Repository, code: JobCode, files: string[]): RequiredInput[] {
+  const all = [...argumentsOf(code), ...variablesOf(code), ...inputsWithLocalDefault(repository, code, files)];
+  return all.filter(
+    (input, index) => all.findIndex(({ name, form }) => name === input.name && form === input.form) === index,
+  );
+}
+
+function surelyReached<Kind extends Fact["kind"]>({ reachability }: JobCode, kind: Kind): Located<Kind>[] {
+  return factsOfKind(reachability.surely, kind).filter(({ fact }) => fact.guard === Guard.None);
+}
+
+function argumentsOf(code: JobCode): RequiredInput[] {
+  // Which subcommand is wanted is not known.
+  if (hasSubcommands(code.reachability.surely)) return [{ form: "positional", name: "command" }];
+  const required = surelyReached(code, "option")
+    .map(({ fact }) => fact)
+    .filter(({ isRequired }) => isRequired);
+  const declared = [
+    ...required.filter(isPositional).map(({ names }): RequiredInput => ({ form: "positional", name: names[0] })),
+    ...required
+      .filter((option) => !isPositional(option))
+      .map((option): RequiredInput => ({ form: "option", name: longNameOf(option) })),
+  ];
+  return declared.length > 0 ? declared : argumentsByIndex(code);
+}
+
+/** To give the third argument, a job must give the first two as well. */
+function argumentsByIndex(code: JobCode): RequiredInput[] {
+  const reads = surelyReached(code, "argument").flatMap(({ fact, module }) => {
+    const [[list]] = code.reachability.values.of(fact.list, module);
+    const isArgv = typeof list === "object" && list !== null && "argvFrom" in list;
+    return isArgv ? [{ index: list.argvFrom + fact.index, name: fact.name }] : [];
+  });
+  const names: string[] = [];
+  for (let index = 1; reads.some((read) => read.index >= index); index++) {
+    const name = reads.find((read) => read.index === index && read.name && !names.includes(read.name))?.name;
+    names.push(name ?? `argument${index}`);
+  }
+  return names.map((name) => ({ form: "positional", name }));
+}
+
+function variablesOf(code: JobCode): RequiredInput[] {
+  const { values } = code.reachability;
+  const names = surelyReached(code, "readsVariable").flatMap(({ fact, module }) => values.of(fact.name, module).flat());
+  return names
+    .filter(isWholeText)
+    .filter((name) => /^[A-Za-z_]\w*$/.test(name) && !values.maySet(name))
+    .map((name) => ({ form: "variable", name }));
+}
+
+/** The options and variables whose default is a path that only this machine has. On the cluster they are required. */
+function inputsWithLocalDefault(repository: Repository, code: JobCode, files: string[]): RequiredInput[] {
+  const { reachability } = code;
+  const checker = new PathChecker({ ...code.job, folder: repository.root }, reachability);
+  const isShipped = (path: string): boolean => files.some((file) => posix.basename(file) === posix.normalize(path));
+  const isLocal = (path: unknown): boolean =>
+    typeof path === "string" && !isShipped(path) && checker.checkPath(path, "default") !== undefined;
+
+  const names = surelyReached(code, "path").flatMap(({ fact, module }) => {
+    if (fact.user !== "default" || !reachability.values.of(fact.path, module).flat().some(isLocal)) return [];
+    const overrides = fact.overriddenBy?.filter(Boolean) ?? [];
+    return overrides.find((name) => name.startsWith("--")) ?? overrides.slice(0, 1);
+  });
+  return names
+    .map((name): RequiredInput => ({ form: name.startsWith("-") ? "option" : "variable", name }))
+    .filter(({ form }) => form === "variable" || !hasSubcommands(reachability.surely));
+}

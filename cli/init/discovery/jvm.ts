@@ -1,0 +1,63 @@
+// Finds the jar of a Java or Scala project, and the command that builds it.
+import { join, posix } from "node:path";
+import { AUXILIARY_JAR, classesWithMain, findClass, manifestMainClass, startableClasses } from "../../../bundle";
+import { ifReadable } from "../../../support/errors";
+import { depthOf, foldersAbove, type Repository } from "./repository";
+
+const NON_JOB_JARS = [
+  AUXILIARY_JAR,
+  // "original-app.jar", "gradle-wrapper.jar"
+  /(^|\/)(original-[^/]*|\w+-wrapper|sbt-launch)\.jar$/,
+  // Any jar in a folder of dependencies
+  /(^|\/)(lib|jars|drivers?|dependency)\//,
+];
+/** The name of a jar that includes its dependencies, such as "app-assembly-1.0.jar". */
+const FAT_JAR_NAME = /assembly|-all\b|with-dependencies|shaded|uber|fat/;
+const BUILD_FILE = /(^|\/)(pom\.xml|(build|settings)\.gradle(\.kts)?|build\.sbt)$/;
+/** Where Maven, sbt and Gradle put what they build. */
+const IN_BUILD_OUTPUT = /(^|\/)(target|build\/libs)\//;
+
+export interface Build {
+  /** Where the command runs: "" or a path with a slash at its end. */
+  folder: string;
+  command: string;
+}
+
+/** Finds the jars that have a main class, and prefers those that include their dependencies. */
+export function findEntryJars({ allFiles }: Repository): { path: string; isBuilt: boolean }[] {
+  const runnableJars = allFiles
+    .filter(({ path }) => path.endsWith(".jar") && !NON_JOB_JARS.some((pattern) => pattern.test(path)))
+    .filter(({ source }) => ifReadable(() => startableClasses(source).length > 0))
+    .map(({ path }) => path);
+  const fatJars = runnableJars.filter((path) => FAT_JAR_NAME.test(posix.basename(path)));
+  return (fatJars.length > 0 ? fatJars : runnableJars).map((path) => ({ path, isBuilt: IN_BUILD_OUTPUT.test(path) }));
+}
+
+/** The classes that a jar can be started with. `missing` is a `Main-Class` in its manifest that it does not hold. */
+export function mainClassesOf({ root }: Repository, path: string): { classes: string[]; missing?: string } {
+  const jar = join(root, path);
+  const named = manifestMainClass(jar);
+  return named && findClass(jar, named) ? { classes: [named] } : { classes: classesWithMain(jar), missing: named };
+}
+
+/** The build of a jar, or else the repository's outermost. A module is built from the top of its project. */
+export function findBuild(repository: Repository, jar?: string): Build | undefined {
+  const buildFolders = repository.find(BUILD_FILE).map((path) => foldersAbove(path)[0]);
+  const candidates = jar ? buildFolders.filter((folder) => jar.startsWith(folder)) : buildFolders;
+  const [folder] = candidates.sort((a, b) => depthOf(a) - depthOf(b));
+  return folder === undefined ? undefined : { folder, command: buildCommand(repository, folder, jar ?? "") };
+}
+
+function buildCommand(repository: Repository, folder: string, jar: string): string {
+  const has = (name: string): boolean => repository.has(folder + name);
+  const mentions = (plugin: string, names: string[]): boolean =>
+    names.some((name) => repository.read(folder + name).includes(plugin));
+
+  if (has("pom.xml")) return has("mvnw") ? "./mvnw -B package" : "mvn -B package";
+  if (has("build.sbt")) {
+    const hasAssembly = mentions("sbt-assembly", ["project/plugins.sbt", "project/assembly.sbt"]);
+    return (jar ? jar.includes("assembly") : hasAssembly) ? "sbt assembly" : "sbt package";
+  }
+  const task = mentions(".shadow", ["build.gradle", "build.gradle.kts"]) ? "shadowJar" : "assemble";
+  return `${has("gradlew") ? "./gradlew" : "gradle"} ${task}`;
+}
