@@ -1,115 +1,68 @@
-// Reads a job's Python code, starting at its entry file, and reports what would crash on the cluster.
-import { bundleFinding, type BundleReporter } from "../bundle";
-import { UserError } from "../support/errors";
-import { type Finding, inFile } from "../support/findings";
-import { checkEntryModule } from "./checkEntryModule";
-import { FactChecker } from "./checkFacts";
-import { checkInputs } from "./checkInputs";
-import { checkPandas } from "./checkPandas";
-import type { ImportPath, Module, PythonFile } from "./importPath";
-import { type PythonJob, type ShippedCode, shippedCodeOf } from "./job";
-import { Reachability } from "./reachability";
-import { lacksSession, onlyDefinesFunctions } from "./session";
+// Runs every rule on the code that a job's entry file reaches.
+import { type Finding, inFile, type Reporter } from "../support/findings";
+import { type CodeCheckId, codeFinding } from "./checks";
+import type { PythonFile } from "./importPath";
+import type { JobCode } from "./job";
+import { hasEntryPoint } from "./names";
+import { type Fact, Guard } from "./outline";
+import { RULES } from "./rules";
+import type { Problem, Problems, Rule, Visitor } from "./rules/rule";
+import type { Located } from "./values";
 
 const MAX_FINDINGS = 25;
-/** The names under which a notebook provides its Spark session. */
-const NOTEBOOK_SESSIONS = ["spark", "sc", "sqlContext"];
+/** In a library, only these kinds of fact are checked, and only if they are unguarded. */
+const KINDS_CHECKED_IN_LIBRARIES: Fact["kind"][] = ["import", "newerAnnotation"];
 
-/** Reports what would crash in the code that the entry file reaches, each finding with its file and line. */
-export function checkPython(job: PythonJob, reporter: BundleReporter, code = shippedCodeOf(job)): void {
-  try {
-    checkCode(job, code, reporter);
-  } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    const problem = `has Python code that was not read, because the reader could not start: ${error.message}.`;
-    reporter.withoutValue.report(
-      "code-not-read",
-      problem,
-      "If ulimit -v is set, raise it: WebAssembly reserves 10 GB of addresses.",
-    );
-  }
-}
+/** Reports what would crash on the cluster, each finding with its file and line. */
+export function checkPython(code: JobCode, reporter: Reporter<CodeCheckId>): void {
+  const visitors = RULES.map((rule: Rule<CodeCheckId>) => ({ id: rule.id, visitor: rule.create(code, reporter) }));
+  for (const { visitor } of visitors) visitor.start?.();
+  if (!hasEntryPoint(code.importPath)) return;
 
-function checkCode(givenJob: PythonJob, { importPath, isComplete }: ShippedCode, reporter: BundleReporter): void {
-  // A zip that could not be read or built may hold any module.
-  const job = isComplete ? givenJob : { ...givenJob, clusterMayHave: () => true };
-  const reachability = new Reachability(importPath, job.given);
-  const isEntryKnown = checkEntryModule(job, importPath, reporter.at("entryModule"));
-  checkPandas(job, importPath, reachability, reporter.at("python"));
-  if (!isEntryKnown) return;
-
-  const findings = findCrashes(job, importPath, reachability, isComplete);
-  for (const finding of findings.slice(0, MAX_FINDINGS)) {
-    reporter.add(finding);
-  }
+  const findings = visitCode(code, visitors);
+  for (const finding of findings.slice(0, MAX_FINDINGS)) reporter.add(finding);
   if (findings.length > MAX_FINDINGS) {
     const problem = `has ${findings.length - MAX_FINDINGS} more findings in its code.`;
     reporter.report("more-findings", problem, "Fix these to see them.");
   }
 }
 
-function findCrashes(
-  job: PythonJob,
-  importPath: ImportPath,
-  reachability: Reachability,
-  isComplete: boolean,
+function visitCode(
+  { importPath, reachability }: JobCode,
+  visitors: { id: CodeCheckId; visitor: Visitor }[],
 ): Finding[] {
-  const checker = new FactChecker(job, importPath, reachability);
-  const findings = new UniqueFindings();
+  /** If several lines of a file have the same finding, only the first is kept. */
+  const byFileAndMessage = new Map<string, Finding>();
 
-  for (const module of reachability.likely.modules) {
-    const { compileError } = importPath.outline(module);
-    if (compileError) findings.add(compileError.finding, module, compileError.line);
-  }
-
-  let usesNotebookSession = false;
-  for (const location of reachability.likely.blocks) {
-    for (const fact of location.block.facts) {
-      for (const finding of checker.check(fact, location)) {
-        findings.add(finding, location.module, fact.line);
-        if (fact.kind === "undefinedName" && NOTEBOOK_SESSIONS.includes(fact.name)) usesNotebookSession = true;
+  function visit(place: Required<Problem>["at"], ask: (visitor: Visitor) => Problems): void {
+    for (const { id, visitor } of visitors) {
+      const problems = ask(visitor);
+      if (!problems) continue;
+      for (const { problem, fix, at = place } of [problems].flat()) {
+        const file = (at.module.file as PythonFile).displayPath;
+        const key = `${file} ${problem} ${fix}`;
+        if (byFileAndMessage.has(key)) continue;
+        byFileAndMessage.set(key, inFile(codeFinding(id, problem, fix), { file, line: at.fact.line }));
       }
     }
   }
-  for (const { finding, module, line } of checkInputs(job, importPath, reachability))
-    findings.add(finding, module, line);
 
-  if (isComplete && importPath.entry.file?.isJobCode) {
-    const finding = checkJobDoesWork(importPath, reachability, usesNotebookSession);
-    if (finding) findings.add(finding, importPath.entry, 1);
+  for (const module of reachability.likely.modules) {
+    const { compileError } = importPath.outline(module);
+    if (compileError) visit({ module, fact: compileError }, (visitor) => visitor.compileError?.(compileError));
   }
-  return findings.list();
+  for (const { module, block } of reachability.likely.blocks) {
+    for (const fact of block.facts) {
+      const found = { module, block, fact };
+      // The compiler cannot tell that the method and the fact are of one kind.
+      if (isChecked(found)) visit(found, (visitor) => visitor[fact.kind]?.(found as never));
+    }
+  }
+  visit({ module: importPath.entry, fact: { line: 1 } }, (visitor) => visitor.end?.());
+  return [...byFileAndMessage.values()];
 }
 
-/** The finding for a job that starts no Spark session, or that never calls its functions. */
-function checkJobDoesWork(
-  importPath: ImportPath,
-  reachability: Reachability,
-  usesNotebookSession: boolean,
-): Finding | undefined {
-  // The finding about a notebook's session already says how to start one.
-  if (!usesNotebookSession && lacksSession(importPath, reachability)) {
-    const fix = "Call SparkSession.builder.getOrCreate().";
-    return bundleFinding("no-spark-session", "starts no Spark session, and YARN fails such a job.", fix);
-  }
-  if (onlyDefinesFunctions(importPath, reachability)) {
-    const fix = 'Call one under if __name__ == "__main__".';
-    return bundleFinding("job-does-nothing", "only defines functions, so the job would do nothing.", fix);
-  }
-  return undefined;
-}
-
-/** Collects findings. If several lines of a file have the same finding, only the first to be added is kept. */
-class UniqueFindings {
-  private readonly byFileAndMessage = new Map<string, Finding>();
-
-  add(finding: Finding, module: Module, line: number): void {
-    const file = (module.file as PythonFile).displayPath;
-    const key = `${file} ${finding.message}`;
-    if (!this.byFileAndMessage.has(key)) this.byFileAndMessage.set(key, inFile(finding, { file, line }));
-  }
-
-  list(): Finding[] {
-    return [...this.byFileAndMessage.values()];
-  }
+function isChecked({ module, fact }: Located<Fact["kind"]>): boolean {
+  if (module.file?.isJobCode) return fact.guard !== Guard.Precaution;
+  return fact.guard === Guard.None && KINDS_CHECKED_IN_LIBRARIES.includes(fact.kind);
 }

@@ -1,10 +1,8 @@
 // The modules that every cluster has: Python's standard library and PySpark. `npm run tables` writes tables.json from
 // real installations of both.
-import { bundleFinding, fixForNewerPython, minorVersionOf } from "../bundle";
-import type { Finding } from "../support/findings";
+import { minorVersionOf } from "../bundle";
 import { lazyRequire } from "../support/lazy";
-import { didYouMean, nearestIdentifier } from "../support/wording";
-import { prefixesOf, topLevelOf } from "./dottedNames";
+import { prefixesOf } from "./dottedNames";
 import { MAIN } from "./outline";
 
 interface Tables {
@@ -44,46 +42,19 @@ export function sparkVersion(): string {
   return loadTables().sparkVersion;
 }
 
-/** The finding for a built-in module, or a name inside one, that this Python or the tables' Spark does not have. */
-export function checkAvailable(name: string, python: string): Finding | undefined {
-  return topLevelOf(name) === "pyspark" ? checkInSpark(name) : checkInStandardLibrary(name, python);
-}
-
-function checkInStandardLibrary(name: string, python: string): Finding | undefined {
+/** The first part of a dotted name that this Python's standard library lacks, with the minor versions that have it. */
+export function findAbsentFromPython(
+  dottedName: string,
+  python: string,
+): { name: string; first: number; last: number } | undefined {
   const { standard, versions } = loadTables();
   // A Python that is newer than the tables is treated as the newest that they cover.
   const minor = Math.min(minorVersionOf(python), versions[1]);
-  for (const prefix of prefixesOf(name)) {
-    const [first, last] = lookUp(standard, prefix)?.split("-").map(Number) ?? versions;
-    if (minor >= first && minor <= last) continue;
-    const change = minor < first ? `came with Python 3.${first}` : `went with Python 3.${last + 1}`;
-    const otherFix = `Use what ${python} has, or a package that brings it.`;
-    const fix = minor < first ? fixForNewerPython(first, otherFix) : otherFix;
-    return bundleFinding("needs-other-python", `${prefix} ${change}, and the cluster has ${python}.`, fix);
-  }
-  return undefined;
-}
-
-function checkInSpark(name: string): Finding | undefined {
-  const [topLevel, ...members] = name.split(".");
-  let module = topLevel;
-  for (const member of members) {
-    const publicNames = sparkNames(module);
-    if (!publicNames || member.startsWith("_") || member === "*") return undefined;
-    if (!publicNames.has(member)) {
-      const problem = `Spark ${sparkVersion()} has no ${module}.${member}.`;
-      // A name that differs by a letter, as power does from lower, is more likely a later Spark's than a slip.
-      const sameLetters = [...publicNames].filter((candidate) => lettersOf(candidate) === lettersOf(member));
-      const fix = didYouMean(nearestIdentifier(member, sameLetters)) ?? "Write it with what that version has.";
-      return bundleFinding("needs-newer-spark", problem, fix);
-    }
-    module = `${module}.${member}`;
-  }
-  return undefined;
-}
-
-function lettersOf(name: string): string {
-  return [...name.toLowerCase().replaceAll("_", "")].sort().join("");
+  const parts = prefixesOf(dottedName).map((name) => {
+    const [first, last] = lookUp(standard, name)?.split("-").map(Number) ?? versions;
+    return { name, first, last };
+  });
+  return parts.find(({ first, last }) => minor < first || minor > last);
 }
 
 /** Ignores inherited keys, because the code may use a name such as `constructor`. */

@@ -98,6 +98,11 @@ export class ImportPath {
     return module?.file && module;
   }
 
+  /** The modules that are the job's own source. */
+  jobModules(): Module[] {
+    return [...this.modules.values()].filter(({ file }) => file?.isJobCode);
+  }
+
   /** A module's outline. Its file is read when the outline is first asked for. */
   outline(module: Module): Outline {
     const outline = this.outlines.get(module) ?? this.readOutline(module);

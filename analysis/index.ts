@@ -2,28 +2,31 @@
 import { lazyRequire } from "../support/lazy";
 
 export { checkPython } from "./check";
-export { type PythonJob, type ShippedCode, shippedCodeOf } from "./job";
+export { CODE_CHECKS } from "./checks";
+export { codeOf, type JobCode, type PythonJob, type ShippedCode, shippedCodeOf } from "./job";
 export { parseAhead } from "./parseAhead";
+export { RULES } from "./rules";
+export { checkUriForm, storageUrisIn } from "./rules/malformedUriInCode";
+export type { Example } from "./rules/rule";
 export { importedNames, unshippedImports, unshippedModules } from "./unshipped";
 export { GAP, type GivenInputs, NOTHING_GIVEN } from "./values/given";
 
 // What `init` works out a job's needs from.
-export { hasSubcommands, longNameOf } from "./checkInputs";
-export { mayDefine } from "./checkNames";
-export { mayFailWithPandas2 } from "./checkPandas";
-export { PathChecker } from "./checkPaths";
 export { isBuiltIn } from "./cluster";
 export { topLevelOf } from "./dottedNames";
 export type { ModuleBlock } from "./follow";
 export { packagesProviding, wellKnownPackageOf } from "./importNames";
-export type { ImportPath, Module } from "./importPath";
-export { type Fact, Guard, MAIN, type Outline, type PathUse } from "./outline";
+export type { Module } from "./importPath";
+export { hasEntryPoint } from "./names";
+export { hasSubcommands, longNameOf } from "./options";
+export { Guard, MAIN, type Outline, type PathUse } from "./outline";
 export { outlineOf } from "./outlineCache";
 export { type PathPlaces, placesOf } from "./paths";
-export { Reachability } from "./reachability";
+export { mayFailWithPandas2 } from "./rules/pandasTooNew";
+export { PathChecker } from "./rules/pathNotOnCluster";
 export { runsUnreadCode, startsSpark } from "./session";
 export type { Term } from "./terms";
-export { factsOfKind, type Located } from "./values";
+export { factsOfKind, unguardedFacts } from "./values";
 export { isPositional } from "./values/commandLine";
 export { isWholeText } from "./values/value";
 

@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { type Bundle, dependencyFolder, isLauncher, type LocalFile, PACKAGES_ZIP, type Runtime } from "../bundle";
-import type { Finding } from "../support/findings";
 import { ImportPath, type PythonFile, pythonFilesIn } from "./importPath";
+import { Reachability } from "./reachability";
 import type { GivenInputs } from "./values/given";
 
 /** The files in `pyFiles/` that can hold modules. */
@@ -24,8 +24,6 @@ export interface PythonJob {
   /** The cluster's versions, if it is a standard one to which nothing has been added. */
   plainRuntime?: Runtime;
   given: GivenInputs;
-  /** The warning for a URI in the code, if it is malformed. */
-  checkUri: (uri: string) => Finding | undefined;
 }
 
 /** The modules that a job ships. */
@@ -33,6 +31,18 @@ export interface ShippedCode {
   importPath: ImportPath;
   /** False if one of the job's zips could not be read or built. */
   isComplete: boolean;
+}
+
+/** All that the rules look at. */
+export interface JobCode extends ShippedCode {
+  job: PythonJob;
+  reachability: Reachability;
+}
+
+export function codeOf(givenJob: PythonJob, shipped = shippedCodeOf(givenJob)): JobCode {
+  // A zip that could not be read or built may hold any module.
+  const job = shipped.isComplete ? givenJob : { ...givenJob, clusterMayHave: () => true };
+  return { ...shipped, job, reachability: new Reachability(shipped.importPath, job.given) };
 }
 
 /** Lists a job's modules, in the order in which the cluster searches them. None is read yet. */

@@ -1,5 +1,4 @@
 // What the checks need to know about a Python file. An outline is plain JSON, so that it can be cached.
-import type { Finding } from "../support/findings";
 import type { FunctionOutline, Operation, Term } from "./terms";
 
 export interface Outline {
@@ -26,10 +25,12 @@ export const UNKNOWN_OUTLINE: Outline = {
   functions: {},
 };
 
-export interface CompileError {
-  line: number;
-  finding: Finding;
-}
+export type CompileError = { line: number } & (
+  | { kind: "notText" | "notUtf8" | "mixedTabs" | "printStatement" }
+  | { kind: "invalid"; reason: string }
+  /** `syntax` starts a sentence, and `since` is a version such as "3.10". */
+  | { kind: "newerSyntax"; syntax: string; since: string }
+);
 
 /** Code that runs together: the top level, a function's body, or the body of `if __name__ == "__main__"`. */
 export interface Block {

@@ -53,14 +53,7 @@ function cachedOnDisk(key: string, parse: () => Outline): Outline {
 function hashParser(): string {
   const folder = join(__dirname, "parse");
   const parserFiles = readdirSync(folder).map((name) => join(folder, name));
-  const dependencies = [
-    "./outline",
-    "./terms",
-    "../bundle/checks",
-    "../bundle/packages/pythonVersions",
-    "@lezer/python",
-    "@astral-sh/ruff-wasm-nodejs/package.json",
-  ];
+  const dependencies = ["./outline", "./terms", "@lezer/python", "@astral-sh/ruff-wasm-nodejs/package.json"];
   const hash = createHash("sha1");
   for (const file of [...parserFiles, ...dependencies.map((id) => require.resolve(id))]) {
     if (!file.endsWith(".d.ts")) hash.update(readFileSync(file));

@@ -1,8 +1,10 @@
-import { type Certainty, follow, type ReachedCode } from "./follow";
+import { type Certainty, follow, isOnlyCalledAs, type ReachedCode } from "./follow";
 import type { ImportPath, Module } from "./importPath";
-import type { Fact } from "./outline";
+import { type Fact, Guard } from "./outline";
+import type { Term } from "./terms";
 import { factsOfKind, type Located, Values } from "./values";
 import { GAP, type GivenInputs } from "./values/given";
+import { allCertain, type Value } from "./values/value";
 
 /** A module that is picked by name may pick others. */
 const MAX_ROUNDS = 3;
@@ -37,6 +39,15 @@ export class Reachability {
   /** The values of terms, by the calls in the likely code. */
   get values(): Values {
     return (this.likelyValues ??= this.followPickedModules());
+  }
+
+  /**
+   * One result of `judge` for each use of a fact's term in which it gives one for every value that the term may have.
+   * A fact under a condition has none, since that may be what makes its value right.
+   */
+  judge<T>(found: Located<Fact["kind"]>, term: Term, judge: (value: Value) => T | undefined): T[] {
+    if (found.fact.guard !== Guard.None || isOnlyCalledAs("guardedCalls", found.block, this.likely)) return [];
+    return allCertain(this.values.of(term, found.module), judge);
   }
 
   /** The full names that a call of `import_module` may be given. A name may have gaps. */
@@ -78,9 +89,7 @@ export class Reachability {
   private modulesMatching(name: string): Module[] {
     if (name.startsWith(GAP)) return [];
     const pattern = new RegExp(`^${name.replace(/[^\p{L}\p{N}_\0]/gu, "[.]").replaceAll(GAP, "[^.]+")}$`, "u");
-    const matches = [...this.importPath.modules.values()].filter(
-      (module) => module.file?.isJobCode && pattern.test(module.name),
-    );
+    const matches = this.importPath.jobModules().filter((module) => pattern.test(module.name));
     return matches.flatMap((module) => this.importPath.modulesAlong(module.name));
   }
 }

@@ -1,14 +1,13 @@
 // Whether a job starts a Spark session.
 import { topLevelOf } from "./dottedNames";
 import type { ReachedCode } from "./follow";
-import type { Reachability } from "./reachability";
 import type { ImportPath } from "./importPath";
-import { DECORATOR, NOQA } from "./outline";
-import { isOperation } from "./terms";
+import type { JobCode } from "./job";
+import { NOQA } from "./outline";
 import { importedNames, unshippedImports } from "./unshipped";
 
 /** Code that uses one of these starts a session. `SparkSession/1` is a call with one argument: `SparkSession(sc)`. */
-const SESSION_STARTERS = ["getOrCreate", "SparkContext", "SparkSession/1"];
+export const SESSION_STARTERS = ["getOrCreate", "SparkContext", "SparkSession/1"];
 /** Functions that run code which is chosen at run time, and so cannot be followed. */
 const DYNAMIC_RUNNERS = ["import_module", "__import__", "exec", "eval", "run_module", "run_path", "exec_module"];
 /** The parts of PySpark that start a session without being asked to. */
@@ -19,38 +18,14 @@ export function startsSpark({ usedNames }: ReachedCode): boolean {
   return SESSION_STARTERS.some((name) => usedNames.has(name));
 }
 
-/** Whether it is certain that the job starts no session. */
-export function lacksSession(importPath: ImportPath, reachability: Reachability): boolean {
-  if (startsSpark(reachability.likely) || startsSpark(reachability.possibly)) return false;
-  return !mayStartSessionUnseen(importPath, reachability.possibly) && !isSilenced(importPath);
-}
-
-/** Whether the entry file defines functions, and nothing calls one of them or starts a session in another way. */
-export function onlyDefinesFunctions(importPath: ImportPath, reachability: Reachability): boolean {
-  const [topLevel, ...innerBlocks] = importPath.outline(importPath.entry).blocks;
-  if (importPath.entryModule?.functionName) return false;
-  const hasOnlyFunctions = innerBlocks.length > 0 && innerBlocks.every((block) => block.isFunction);
-  if (!hasOnlyFunctions || topLevel.usedNames.includes(DECORATOR)) return false;
-  // Such as `app()`, after `app = Typer()`.
-  const { values } = importPath.outline(importPath.entry);
-  if (topLevel.calls.some((name) => Object.hasOwn(values, name) && isOperation(values[name], "call"))) return false;
-
-  const blocks = reachability.possibly.blocks.map(({ block }) => block);
-  const functionNames = blocks.flatMap((block) => block.requiredNames);
-  const namesThatDoWork = new Set([...SESSION_STARTERS, ...functionNames]);
-  const doesWork = blocks.some(
-    (block) => !block.isFunction && block.usedNames.some((name) => namesThatDoWork.has(name)),
-  );
-  const hasCommand = topLevel.usedNames.includes("command");
-  return (
-    !doesWork && (hasCommand || !mayStartSessionUnseen(importPath, reachability.possibly)) && !isSilenced(importPath)
-  );
-}
-
-/** With `# noqa` on the entry file's first line, the author says that the job does start a session. */
-function isSilenced(importPath: ImportPath): boolean {
-  const [firstLine] = String(importPath.entry.file?.read()).split("\n", 1);
-  return NOQA.test(firstLine);
+/**
+ * Whether the job as a whole can be judged: all of its code is at hand, and it starts in its own. With `# noqa` on the
+ * entry file's first line, the author says that it is right.
+ */
+export function isEntryJudged({ importPath: { entry }, isComplete }: JobCode): boolean {
+  if (!isComplete || !entry.file?.isJobCode) return false;
+  const [firstLine] = String(entry.file.read()).split("\n", 1);
+  return !NOQA.test(firstLine);
 }
 
 /** Whether the job's own code runs code that cannot be followed. */
@@ -59,7 +34,7 @@ export function runsUnreadCode(importPath: ImportPath, code: ReachedCode): boole
 }
 
 /** Whether the job runs code that was not followed, and that may start a session. */
-function mayStartSessionUnseen(importPath: ImportPath, code: ReachedCode): boolean {
+export function mayStartSessionUnseen(importPath: ImportPath, code: ReachedCode): boolean {
   return (
     hasUnresolvedRelativeImport(importPath, code) ||
     runsUnreadCode(importPath, code) ||

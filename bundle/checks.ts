@@ -14,8 +14,8 @@ export const BUNDLE_CHECKS = {
     "too-many-files": error("The folder holds more than 100,000 files"),
     "file-too-large": error("A file is over 2 GiB, or the Python packages come to over 2 GiB or 65,535 files"),
     "entry-file-not-found": error("The entry file is missing, is excluded, or is spelt in another letter case", 2351),
-    "entry-module-not-found": error(
-      "`entryModule` names a module or a function that is not in the uploaded code",
+    "entry-file-not-text": error(
+      "The entry file is binary, or is in an encoding that Python cannot read, such as UTF-16",
       2312,
     ),
     "archive-alias": error("A path ends in `#alias`, which the Spark activity cannot pass on"),
@@ -40,6 +40,9 @@ export const BUNDLE_CHECKS = {
     "ignored-file-uploaded": warning("A file that Git ignores is uploaded (jars and archives do not count)"),
     "large-file-uploaded": warning("A file of over 50 MB is uploaded, and the job does not seem to use it"),
     "credential-in-file": warning("An uploaded file seems to hold a credential"),
+    "code-not-read": warning(
+      "The Python code or a jar was not checked, because its reader could not start (for example, under a limit on virtual memory) or has a fault",
+    ),
   }),
   ...topic("Archives and jars", {
     "archive-damaged": error(
@@ -95,9 +98,6 @@ export const BUNDLE_CHECKS = {
       "A lock file is missing or cannot be read, or an option in a requirements file is not known",
     ),
     "requirements-unpinned": warning("A package's version is not pinned, so two deploys may upload different code"),
-    "pandas-too-new": warning(
-      "The job uploads pandas 2, and its code may make a call that fails with pandas 2 on Spark 3.3",
-    ),
     "hash-missing": warning("The requirements have `--require-hashes`, and a package has no hash"),
     "interpreter-unavailable": error("The Python that `python.interpreter` names cannot be downloaded"),
     "native-code-in-zip": warning(
@@ -105,61 +105,20 @@ export const BUNDLE_CHECKS = {
       2312,
     ),
   }),
-  ...topic("Python code", {
-    "entry-file-not-text": error(
-      "The entry file is binary, or is in an encoding that Python cannot read, such as UTF-16",
-      2312,
-    ),
-    "syntax-error": warning(
-      "A module that the job imports is not valid Python, or not in an encoding that Python reads",
-      2312,
-    ),
-    "needs-other-python": warning(
-      "The code uses syntax, a standard module or a name that the cluster's Python does not have",
-      2312,
-    ),
-    "needs-newer-spark": warning("The code uses a part of PySpark that Spark 3.3 does not have", 2312),
-    "module-not-shipped": warning(
-      "The code imports a module that is not uploaded with the job, and is not listed in `python.provided`",
-      2312,
-    ),
-    "import-fails": warning(
-      "The code imports a name that its own package does not have, or uses a relative import outside a package",
-      2312,
-    ),
-    "undefined-name": warning("A name is never defined, such as a notebook's `spark` or `dbutils`", 2312),
-    "path-not-on-cluster": warning("The code reads a local path that the cluster does not have", 2312),
-    "input-not-given": warning("The code needs an argument or an environment variable that the job is not given", 2312),
-    "unknown-option": warning("`arguments` has an option that the job's argument parser does not accept", 2312),
-    "setting-too-late": warning(
-      "The code sets `spark.jars.packages` or the driver's memory, which is too late once the job has started",
-      2312,
-    ),
-    "jar-not-shipped": warning("The code uses a format such as `delta`, and the job has no jar for it", 2312),
-    "malformed-uri-in-code": warning("A storage URI in the code has no container, or has a `<placeholder>`", 2312),
-    "local-master": warning("The code sets Spark's master to `local`, so it would not use the cluster's workers", 2312),
-    "spark-files-on-driver": warning(
-      "The code uses `SparkFiles` on the driver, where it does not find the job's files",
-      2312,
-    ),
-    "no-spark-session": warning("The job starts no Spark session", 2312),
-    "job-does-nothing": warning("The entry file defines functions but never calls them"),
-    "code-not-read": warning(
-      "The Python code was not checked, because the parser could not start (for example, under a limit on virtual memory)",
-    ),
-    "more-findings": warning("The code has over 25 errors and warnings, and only the first 25 are shown"),
-  }),
 };
 
 export type BundleCheckId = keyof typeof BUNDLE_CHECKS;
 
 /** Takes the findings about a job, or about one of its arguments. */
-export type BundleReporter = Reporter<BundleCheckId>;
+export type BundleReporter = Reporter<BundleCheckId | SharedRuleId>;
+
+/** The rules about Python code, in analysis/, that a jar or a list of packages can break too. */
+type SharedRuleId = "local-master" | "module-not-shipped" | "path-not-on-cluster";
 
 export const bundleFinding = findingMaker(BUNDLE_CHECKS);
 
 /** A reporter that discards every finding, for a caller that needs only the result. */
-export const IGNORE_FINDINGS: BundleReporter = {
+export const IGNORE_FINDINGS: Reporter<string> = {
   at: () => IGNORE_FINDINGS,
   get withoutValue() {
     return IGNORE_FINDINGS;

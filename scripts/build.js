@@ -18,9 +18,9 @@ for (const base of [root, dist]) writeFileSync(join(base, "components/pipeline/s
 const programFiles = readdirSync(join(root, "offline/program"), { recursive: true });
 for (const path of [
   ...programFiles.filter((file) => file.endsWith(".py")).map((file) => join("offline/program", file)),
-  "bundle/python/tables.json",
-  "bundle/launcher.py",
-  "bundle/interpreter/assemble.py",
+  "analysis/tables.json",
+  "bundle/files/launcher.py",
+  "bundle/packages/interpreter/assemble.py",
   "offline/local/yarn/StartYarn.java",
   "offline/local/FetchJars.java",
 ]) {

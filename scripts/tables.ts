@@ -1,4 +1,4 @@
-// npm run tables: writes bundle/python/tables.json from real interpreters and from the cluster's PySpark.
+// npm run tables: writes analysis/tables.json from real interpreters and from the cluster's PySpark.
 import { readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { ensureUv } from "../bundle";
@@ -110,6 +110,6 @@ runMain(async () => {
     sparkVersion: HDINSIGHT.runtime.spark,
     pyspark: await sparkTable(),
   };
-  writeFileSync(join(ROOT, "bundle/python/tables.json"), `${JSON.stringify(tables, undefined, 2)}\n`);
+  writeFileSync(join(ROOT, "analysis/tables.json"), `${JSON.stringify(tables, undefined, 2)}\n`);
   return 0;
 });

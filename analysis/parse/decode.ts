@@ -1,4 +1,3 @@
-import { bundleFinding } from "../../bundle";
 import { decodeStrictly } from "../../support/textFile";
 import type { CompileError } from "../outline";
 
@@ -22,7 +21,7 @@ const NON_ASCII_BYTE = /[\x80-\xff]/g;
 
 /** The text that Python would read from a file, or the reason why it would refuse the file. */
 export function decode(content: Buffer): string | CompileError {
-  if (content.includes(0)) return encodingError(1, "is not text that Python can read, such as UTF-16.");
+  if (content.includes(0)) return { line: 1, kind: "notText" };
 
   const head = normalizeNewlines(content.toString("latin1", 0, BYTES_SEARCHED_FOR_DECLARATION));
   const encoding = ENCODING_DECLARATION.exec(head)?.[1] ?? "utf-8";
@@ -32,7 +31,7 @@ export function decode(content: Buffer): string | CompileError {
   if (text !== undefined) return normalizeNewlines(text);
   const [textBeforeError] = content.toString().split(REPLACEMENT_CHARACTER);
   const line = normalizeNewlines(textBeforeError).split("\n").length;
-  return encodingError(line, "is not UTF-8, and the file names no other coding.");
+  return { line, kind: "notUtf8" };
 }
 
 function decodeAs(encoding: string, content: Buffer): string {
@@ -50,8 +49,4 @@ function decodeAs(encoding: string, content: Buffer): string {
 
 function normalizeNewlines(text: string): string {
   return text.replace(/\r\n?/g, "\n");
-}
-
-function encodingError(line: number, problem: string): CompileError {
-  return { line, finding: bundleFinding("syntax-error", problem, "Save it as UTF-8.") };
 }

@@ -1,8 +1,6 @@
 // Runs Ruff on a file, for its syntax errors and a few of its rules.
 import type { Diagnostic, Workspace } from "@astral-sh/ruff-wasm-nodejs";
-import { bundleFinding, fixForNewerPython, minorVersionOf } from "../../bundle";
 import { UserError } from "../../support/errors";
-import type { Finding } from "../../support/findings";
 import { lazyRequire } from "../../support/lazy";
 import type { CompileError, FactDetail } from "../outline";
 import type { Node } from "./nodes";
@@ -26,8 +24,6 @@ const COMPILE_ERROR_RULES = ["F404", "F407", "F701", "F702", "F704", "F706", "F7
 const NEWER_SYNTAX_MESSAGE = /^Cannot (.*) on Python [\d.]+ \(syntax was added in Python ([\d.]+)\)/;
 /** Python 2's `print "text"`. */
 const PRINT_STATEMENT = /^\s*print\s+[^\s(=]/;
-/** White space other than a plain space, or a control or format character. */
-const INVISIBLE_CHARACTER = /[^\S ]|\p{C}/gu;
 
 type Ruff = typeof import("@astral-sh/ruff-wasm-nodejs");
 const RUFF_PACKAGE = "@astral-sh/ruff-wasm-nodejs";
@@ -71,8 +67,7 @@ export function lint(source: PythonSource, python: string | undefined): LintResu
     } else if (UNDEFINED_NAME_RULES.includes(code ?? "")) {
       detailsByOffset.set(from, { kind: "undefinedName", name: source.text.slice(from, to) });
     } else {
-      const finding = compileErrorFinding(message, source.textOfLine(start.row), python);
-      return { compileError: { line: start.row, finding }, detailsByOffset };
+      return { compileError: toCompileError(message, start.row, source), detailsByOffset };
     }
   }
   return { detailsByOffset };
@@ -91,28 +86,15 @@ function frequentUndefinedNames(source: PythonSource, python: string): Map<strin
   return new Map(undefinedNames.map((name) => [name, usesByName.get(name) ?? []]));
 }
 
-/** Turns Ruff's message about a line into a finding. */
-function compileErrorFinding(message: string, lineText: string, python: string | undefined): Finding {
+/** What Ruff's message about a line means. */
+function toCompileError(message: string, line: number, source: PythonSource): CompileError {
   const [, action, since] = NEWER_SYNTAX_MESSAGE.exec(message) ?? [];
   if (action) {
-    const subject = action.startsWith("use ") ? action.slice("use ".length) : `To ${action}`;
-    const problem = `${subject} needs Python ${since}, and the cluster has ${python}.`;
-    return bundleFinding(
-      "needs-other-python",
-      problem,
-      fixForNewerPython(minorVersionOf(since), "Write it the older way."),
-    );
+    const syntax = action.startsWith("use ") ? action.slice("use ".length) : `To ${action}`;
+    return { line, kind: "newerSyntax", syntax, since };
   }
-  if (PRINT_STATEMENT.test(lineText)) {
-    return bundleFinding("syntax-error", "is Python 2's print statement.", "Write print(…).");
-  }
-  const reason = message.replace(INVISIBLE_CHARACTER, formatCodePoint).replace(/\.$/, "");
-  return bundleFinding("syntax-error", `is not valid Python: ${reason}.`, "Fix the syntax.");
-}
-
-/** Such as `U+00a0`. */
-function formatCodePoint(character: string): string {
-  return `U+${character.codePointAt(0)?.toString(16).padStart(4, "0")}`;
+  if (PRINT_STATEMENT.test(source.textOfLine(line))) return { line, kind: "printStatement" };
+  return { line, kind: "invalid", reason: message };
 }
 
 /** @param knownNames Names that Ruff is to take for built in. */

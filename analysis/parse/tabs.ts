@@ -1,4 +1,3 @@
-import { bundleFinding } from "../../bundle";
 import type { CompileError } from "../outline";
 import type { Node } from "./nodes";
 import type { PythonSource } from "./source";
@@ -14,10 +13,7 @@ export function findTabError(source: PythonSource): CompileError | undefined {
   for (const body of source.bodies) {
     const indents = indentsIn(body, source);
     const mismatch = indents.find(({ length }) => length !== indents[0].length);
-    if (mismatch) {
-      const finding = bundleFinding("syntax-error", "mixes tabs and spaces in one block.", "Indent with spaces.");
-      return { line: mismatch.line, finding };
-    }
+    if (mismatch) return { line: mismatch.line, kind: "mixedTabs" };
   }
   return undefined;
 }

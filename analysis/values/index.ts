@@ -48,6 +48,11 @@ export function factsOfKind<Kind extends Fact["kind"]>({ blocks }: ReachedCode, 
     );
 }
 
+/** Those of them that are under no condition. */
+export function unguardedFacts<Kind extends Fact["kind"]>(code: ReachedCode, kind: Kind): Located<Kind>[] {
+  return factsOfKind(code, kind).filter(({ fact }) => fact.guard === Guard.None);
+}
+
 export class Values {
   readonly commandLine: CommandLine;
   private readonly options: Located<"option">[];

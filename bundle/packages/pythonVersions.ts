@@ -22,9 +22,3 @@ export function fullVersionOf(python: string): string {
 export function isOlderThanInterpreter(python: string): boolean {
   return minorVersionOf(python) < minorVersionOf(NEWEST_INTERPRETER);
 }
-
-/** The fix for code that needs Python 3.`sinceMinor`. `otherFix` is a sentence that starts with a verb. */
-export function fixForNewerPython(sinceMinor: number, otherFix: string): string {
-  if (sinceMinor > minorVersionOf(NEWEST_INTERPRETER)) return otherFix;
-  return `Set python.interpreter to "${NEWEST_INTERPRETER}", or ${otherFix[0].toLowerCase()}${otherFix.slice(1)}`;
-}

@@ -1,5 +1,6 @@
 // Every kind of finding that the component reports. An id is public: it is never renamed, and never used for something
 // else. `npm run docs` writes the manual's page of checks from this table.
+import { CODE_CHECKS } from "../../analysis";
 import { BUNDLE_CHECKS } from "../../bundle";
 import { error, findingMaker, topic, warning } from "../../support/findings";
 
@@ -24,6 +25,7 @@ export const COMPONENT_CHECKS = {
     "cannot-ignore": warning("An id in `ignoreWarnings` is unknown, or belongs to an error"),
   }),
   ...BUNDLE_CHECKS,
+  ...CODE_CHECKS,
   ...topic("A job's arguments, settings and variables", {
     "plain-text-credential": warning(
       "An argument, a variable or a setting seems to hold a credential that is not marked as a secret",

@@ -1,6 +1,7 @@
 // Tells the checker of Python code what a job will find on the cluster: its Python, modules, arguments and variables.
 import {
   checkPython,
+  codeOf,
   GAP,
   type GivenInputs,
   parseAhead,
@@ -13,7 +14,6 @@ import { isPending } from "../core/inputs";
 import { splitMarkers } from "../core/markers";
 import type { Arg } from "../core/rules/arg";
 import type { PythonPlan } from "./python";
-import { checkUriInCode } from "./uris";
 
 /** Settings that choose another Python or add modules to it. What the job can import is then not known. */
 const PYTHON_SETTINGS = [
@@ -67,12 +67,11 @@ export function checkPythonCode(
     clusterMayHave: (module) => mayHaveCustomPython || mayHaveModule(module, job.python?.provided ?? [], given),
     plainRuntime: hasScriptActions ? undefined : runtime,
     given,
-    checkUri: checkUriInCode,
   };
   // Shared by both passes, so that each module is read once.
   const codeKey = `code ${pythonJob.python} ${pythonJob.lacksPackages}`;
   const code = (): ShippedCode => arg.memoize(codeKey, () => shippedCodeOf(pythonJob));
-  arg.checkLater({ prepare: () => parseAhead(code()), run: () => checkPython(pythonJob, arg, code()) });
+  arg.checkLater({ prepare: () => parseAhead(code()), run: () => checkPython(codeOf(pythonJob, code()), arg) });
 }
 
 function givenInputs({ bundle }: { bundle: Bundle }, job: Arg): GivenInputs {

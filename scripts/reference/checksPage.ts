@@ -1,4 +1,6 @@
 // The manual's page of checks, from the table that the rules themselves use.
+import { inspect } from "node:util";
+import { type Example, RULES } from "../../analysis";
 import { ALL_CHECKS } from "../../offline/checks";
 import type { Check } from "../../support/findings";
 import { code, GENERATED_NOTICE, table } from "./markdown";
@@ -35,8 +37,38 @@ export function checksPage(): string {
   const sections = [...topics].flatMap((title) => {
     const rows = checks
       .filter(([, check]) => check.topic === title)
-      .map(([id, { severity, summary, errorCode }]) => [code(id), severity, summary, String(errorCode ?? "")]);
+      .map(([id, { severity, summary, errorCode }]) => [linkToRule(id), severity, summary, String(errorCode ?? "")]);
     return [`## ${title}`, table(["Id", "Severity", "When", "Code"], rows)];
   });
-  return ["# Checks", GENERATED_NOTICE, INTRODUCTION, ...sections].join("\n\n");
+  return ["# Checks", GENERATED_NOTICE, INTRODUCTION, ...sections, ...ruleSections()].join("\n\n");
+}
+
+function linkToRule(id: string): string {
+  return RULES.some((rule) => rule.id === id) ? `[${code(id)}](#${id})` : code(id);
+}
+
+function ruleSections(): string[] {
+  const sections = RULES.flatMap(({ id, summary, why, bad, good }) => [
+    `### ${id}`,
+    `${summary}. ${why}`,
+    "This job is reported:",
+    ...showExample(bad),
+    "This one is not:",
+    ...showExample(good),
+  ]);
+  return ["## The rules about Python code, with examples", ...sections];
+}
+
+function showExample({ files, job }: Example): string[] {
+  const paths = Object.keys(files);
+  const modules = paths.filter((path) => path.endsWith(".py"));
+  const otherFiles = paths.filter((path) => !modules.includes(path)).map(code);
+  const settings = Object.entries(job ?? {}).map(([key, value]) =>
+    code(`${key}: ${inspect(value, { depth: Infinity }).replaceAll("'", '"')}`),
+  );
+  return [
+    ...modules.map((path) => ["```python", `# ${path}`, files[path], "```"].join("\n")),
+    ...(otherFiles.length > 0 ? [`Its folder also has ${otherFiles.join(" and ")}.`] : []),
+    ...(settings.length > 0 ? [`It is given ${settings.join(" and ")}.`] : []),
+  ];
 }

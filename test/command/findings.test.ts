@@ -15,6 +15,7 @@ import {
   storageUri,
   vaultSecret,
 } from "spark-pipeline";
+import { RULES } from "../../analysis";
 import { ensureUv } from "../../bundle";
 import { importProgram } from "../../dist/cli/import/command";
 import { TOKENS } from "../../offline/azure/answers";
@@ -187,11 +188,6 @@ const CAUSES = {
   "requirements-not-refreshed": withIndexGone,
   "requirements-partly-used": job({ python: { requirements: ["--prefer-binary --no-cache-dir"] } }),
   "requirements-unpinned": requiring("tides"),
-  "pandas-too-new": async () =>
-    files(
-      { "main.py": `${SESSION}spark.range(1).toPandas()`, ...(await wheel("pandas", "2.0.3")) },
-      { python: { requirements: ["--no-index", "-f .", "pandas==2.0.3"] }, exclude: ["*.whl"] },
-    )(),
   "hash-missing": requiring("--require-hashes\ntides==1.0"),
   "interpreter-unavailable": async () => {
     const offline = {
@@ -206,30 +202,10 @@ const CAUSES = {
     });
     return job({ python: { interpreter: "3.9" } })().finally(() => env.restore());
   },
-  "entry-module-not-found": job({ entryFilePath: undefined, entryModule: "shop" }),
   "native-code-in-zip": files({ "fast/a.so": "" }),
 
   "entry-file-not-text": files({ "main.py": Buffer.from(SESSION, "utf16le") }),
-  "syntax-error": code("def"),
-  "needs-other-python": code("import zoneinfo"),
-  "needs-newer-spark": code("import pyspark.errors"),
-  "module-not-shipped": code("import requests"),
-  "import-fails": code("from tools import gone", { "tools.py": "" }),
-  "undefined-name": code("dbutils.fs"),
-  "path-not-on-cluster": code("open('/Users/ann/a.txt')"),
-  "input-not-given": code("import sys\nsys.argv[1]"),
-  "unknown-option": files(
-    { "main.py": `${SESSION}import argparse\np = argparse.ArgumentParser()\np.add_argument("-a")\np.parse_args()` },
-    { arguments: ["-b"] },
-  ),
-  "setting-too-late": code("import b\nb.config('spark.driver.memory', '1g')"),
-  "jar-not-shipped": code("import b\nb.read.format('avro')"),
   "code-not-read": withLittleMemory,
-  "malformed-uri-in-code": code("a = 'wasbs://lake.blob.core.windows.net/in'"),
-  "local-master": files({ "main.py": SESSION.replace("builder", "builder.master('local')") }),
-  "spark-files-on-driver": code("from pyspark import SparkFiles\nSparkFiles.get('a')"),
-  "no-spark-session": files({ "main.py": "print(1)" }),
-  "job-does-nothing": files({ "main.py": `def main():\n${SESSION.replace(/^(?=.)/gm, "    ")}` }),
   "more-findings": code(Array.from({ length: 26 }, (_, index) => `name${index}`).join("\n")),
 
   "plain-text-credential": job({ env: { DB_PASSWORD: "s3cr3t" } }),
@@ -400,7 +376,10 @@ const CAUSES = {
 // Building packages tells of its progress.
 beforeAll(() => jest.spyOn(console, "error").mockImplementation());
 
-test("each id has a cause here", () => expect(Object.keys(CAUSES).sort()).toEqual(Object.keys(ALL_CHECKS).sort()));
+test("each id has a cause here, or an example in its rule", () => {
+  const ids = [...Object.keys(CAUSES), ...RULES.map(({ id }) => id)];
+  expect(ids.sort()).toEqual(Object.keys(ALL_CHECKS).sort());
+});
 
 test.each(Object.keys(CAUSES))("%s is reported, with its severity, and with its fix at the end", async (id) => {
   const findings = await withEnv({ SPARK_PIPELINE_CACHE: cache }, CAUSES[id]);

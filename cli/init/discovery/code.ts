@@ -1,14 +1,11 @@
 // Follows the code of an entry file, as the component would ship it.
 import { posix } from "node:path";
-import { type ImportPath, NOTHING_GIVEN, type PythonJob, Reachability, shippedCodeOf } from "../../../analysis";
+import { codeOf, type JobCode, NOTHING_GIVEN } from "../../../analysis";
 import { blobName, IGNORE_FINDINGS, launchersAmong, layOut, type LocalFile, MODULE_EXTENSION } from "../../../bundle";
 import type { Repository } from "./repository";
 
-export interface JobCode {
-  /** The job as the checks of its code take it, with no packages. */
-  job: PythonJob;
-  importPath: ImportPath;
-  reachability: Reachability;
+/** A job's code, with no packages. */
+export interface FollowedJob extends JobCode {
   /** The paths in the repository of the modules that the job may import, and of the one that it starts in. */
   paths: string[];
 }
@@ -17,23 +14,19 @@ export interface JobCode {
  * @param entryFile A path in the repository, or the name of a launcher.
  * @param pyFiles The paths in the repository that the job lists in `pyFiles`. A folder's has no slash at its end.
  */
-export function followJob(repository: Repository, entryFile: string, pyFiles: string[] = []): JobCode {
+export function followJob(repository: Repository, entryFile: string, pyFiles: string[] = []): FollowedJob {
   const ownFiles = repository.allFiles.filter(({ path }) => MODULE_EXTENSION.test(path));
   const extraFiles = pyFiles.flatMap((path) => asPyFiles(path, ownFiles));
   const files = [...ownFiles, ...extraFiles, ...launchersAmong([entryFile], ownFiles)];
-  const job: PythonJob = {
+  const code = codeOf({
     bundle: layOut(files, [entryFile], [], IGNORE_FINDINGS),
     folder: ".",
     entry: blobName(entryFile),
     clusterMayHave: () => false,
     given: NOTHING_GIVEN,
-    checkUri: () => undefined,
-  };
-
-  const { importPath } = shippedCodeOf(job);
-  const reachability = new Reachability(importPath, job.given);
-  const shownPaths = [...reachability.possibly.modules].map(({ file }) => file?.displayPath ?? "");
-  return { job, importPath, reachability, paths: shownPaths.filter((path) => repository.has(path)) };
+  });
+  const shownPaths = [...code.reachability.possibly.modules].map(({ file }) => file?.displayPath ?? "");
+  return { ...code, paths: shownPaths.filter((path) => repository.has(path)) };
 }
 
 /** The files at or under a path, as the job's `pyFiles/` would have them. */

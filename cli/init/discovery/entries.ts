@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import {
+  hasEntryPoint,
   importedNames,
   isBuiltIn,
   MAIN,
-  mayDefine,
   type Outline,
   outlineOf,
   runsUnreadCode,
@@ -98,8 +98,7 @@ function inspect(repository: Repository, entry: string, name: string, hasMain: b
   const path = importPath.entry.file?.displayPath ?? "";
   if (!repository.has(path)) return undefined;
   // A project's metadata may name a function that is long gone.
-  const functionName = importPath.entryModule?.functionName;
-  if (functionName && !mayDefine(importPath, importPath.entry, topLevelOf(functionName))) return undefined;
+  if (!hasEntryPoint(importPath)) return undefined;
 
   const code = reachability.possibly;
   const importsPyspark = importedNames(importPath, code).some((module) => topLevelOf(module) === "pyspark");

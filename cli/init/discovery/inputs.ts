@@ -1,17 +1,7 @@
 // Works out which arguments and environment variables a job must be given.
 import { posix } from "node:path";
-import {
-  type Fact,
-  factsOfKind,
-  Guard,
-  hasSubcommands,
-  isPositional,
-  isWholeText,
-  type Located,
-  longNameOf,
-  PathChecker,
-} from "../../../analysis";
-import type { JobCode } from "./code";
+import { hasSubcommands, isPositional, isWholeText, longNameOf, PathChecker, unguardedFacts } from "../../../analysis";
+import type { FollowedJob } from "./code";
 import type { Repository } from "./repository";
 
 /** A value that the job stops without. */
@@ -22,21 +12,17 @@ export interface RequiredInput {
 }
 
 /** The arguments in the order in which to give them, and then the variables. `files` are those that the job will ship. */
-export function inputsOf(repository: Repository, code: JobCode, files: string[]): RequiredInput[] {
+export function inputsOf(repository: Repository, code: FollowedJob, files: string[]): RequiredInput[] {
   const all = [...argumentsOf(code), ...variablesOf(code), ...inputsWithLocalDefault(repository, code, files)];
   return all.filter(
     (input, index) => all.findIndex(({ name, form }) => name === input.name && form === input.form) === index,
   );
 }
 
-function surelyReached<Kind extends Fact["kind"]>({ reachability }: JobCode, kind: Kind): Located<Kind>[] {
-  return factsOfKind(reachability.surely, kind).filter(({ fact }) => fact.guard === Guard.None);
-}
-
-function argumentsOf(code: JobCode): RequiredInput[] {
+function argumentsOf(code: FollowedJob): RequiredInput[] {
   // Which subcommand is wanted is not known.
   if (hasSubcommands(code.reachability.surely)) return [{ form: "positional", name: "command" }];
-  const required = surelyReached(code, "option")
+  const required = unguardedFacts(code.reachability.surely, "option")
     .map(({ fact }) => fact)
     .filter(({ isRequired }) => isRequired);
   const declared = [
@@ -49,8 +35,8 @@ function argumentsOf(code: JobCode): RequiredInput[] {
 }
 
 /** To give the third argument, a job must give the first two as well. */
-function argumentsByIndex(code: JobCode): RequiredInput[] {
-  const reads = surelyReached(code, "argument").flatMap(({ fact, module }) => {
+function argumentsByIndex(code: FollowedJob): RequiredInput[] {
+  const reads = unguardedFacts(code.reachability.surely, "argument").flatMap(({ fact, module }) => {
     const [[list]] = code.reachability.values.of(fact.list, module);
     const isArgv = typeof list === "object" && list !== null && "argvFrom" in list;
     return isArgv ? [{ index: list.argvFrom + fact.index, name: fact.name }] : [];
@@ -63,9 +49,11 @@ function argumentsByIndex(code: JobCode): RequiredInput[] {
   return names.map((name) => ({ form: "positional", name }));
 }
 
-function variablesOf(code: JobCode): RequiredInput[] {
+function variablesOf(code: FollowedJob): RequiredInput[] {
   const { values } = code.reachability;
-  const names = surelyReached(code, "readsVariable").flatMap(({ fact, module }) => values.of(fact.name, module).flat());
+  const names = unguardedFacts(code.reachability.surely, "readsVariable").flatMap(({ fact, module }) =>
+    values.of(fact.name, module).flat(),
+  );
   return names
     .filter(isWholeText)
     .filter((name) => /^[A-Za-z_]\w*$/.test(name) && !values.maySet(name))
@@ -73,14 +61,14 @@ function variablesOf(code: JobCode): RequiredInput[] {
 }
 
 /** The options and variables whose default is a path that only this machine has. On the cluster they are required. */
-function inputsWithLocalDefault(repository: Repository, code: JobCode, files: string[]): RequiredInput[] {
+function inputsWithLocalDefault(repository: Repository, code: FollowedJob, files: string[]): RequiredInput[] {
   const { reachability } = code;
   const checker = new PathChecker({ ...code.job, folder: repository.root }, reachability);
   const isShipped = (path: string): boolean => files.some((file) => posix.basename(file) === posix.normalize(path));
   const isLocal = (path: unknown): boolean =>
     typeof path === "string" && !isShipped(path) && checker.checkPath(path, "default") !== undefined;
 
-  const names = surelyReached(code, "path").flatMap(({ fact, module }) => {
+  const names = unguardedFacts(code.reachability.surely, "path").flatMap(({ fact, module }) => {
     if (fact.user !== "default" || !reachability.values.of(fact.path, module).flat().some(isLocal)) return [];
     const overrides = fact.overriddenBy?.filter(Boolean) ?? [];
     return overrides.find((name) => name.startsWith("--")) ?? overrides.slice(0, 1);

@@ -11,7 +11,7 @@ import {
   wellKnownPackageOf,
 } from "../../../analysis";
 import { entryModuleOf } from "../../../bundle";
-import { followJob, type JobCode } from "./code";
+import { followJob, type FollowedJob } from "./code";
 import { inputsOf, type RequiredInput } from "./inputs";
 import { depthOf, foldersAbove, type Repository } from "./repository";
 
@@ -24,7 +24,7 @@ type UsedPath = PathPlaces & Pick<PathUse, "user">;
 export interface JobNeeds {
   /** A path in the repository, or the name of a launcher. */
   entryFile: string;
-  code: JobCode;
+  code: FollowedJob;
   /** The arguments in the order in which to give them, and the variables. */
   inputs: RequiredInput[];
   /** Paths in the repository, for the job's arguments of the same names. */
@@ -57,7 +57,7 @@ export function needsOf(repository: Repository, entryFile: string): JobNeeds | u
 }
 
 /** Adds to `pyFiles` each module that the repository has, but in a folder that is not on the Python path. */
-function followWithPyFiles(repository: Repository, entryFile: string): { code: JobCode; pyFiles: string[] } {
+function followWithPyFiles(repository: Repository, entryFile: string): { code: FollowedJob; pyFiles: string[] } {
   const pyFiles: string[] = [];
   let code = followJob(repository, entryFile);
   for (let round = 0; round < MAX_SEARCH_ROUNDS; round++) {
@@ -96,12 +96,12 @@ function findModule(repository: Repository, name: string, entryPath: string): st
 }
 
 /** The texts that the terms in some facts may come to. */
-function textsOf({ reachability }: JobCode, terms: [Term, Module][]): string[] {
+function textsOf({ reachability }: FollowedJob, terms: [Term, Module][]): string[] {
   const values = terms.flatMap(([term, module]) => reachability.values.of(term, module).flat());
   return values.filter((value) => typeof value === "string");
 }
 
-function pathsUsed(code: JobCode): UsedPath[] {
+function pathsUsed(code: FollowedJob): UsedPath[] {
   const { likely } = code.reachability;
   const reads = factsOfKind(likely, "path").filter(({ fact }) => fact.user !== "writer");
   return reads.flatMap(({ fact: { path, user }, module }) => {
@@ -112,7 +112,7 @@ function pathsUsed(code: JobCode): UsedPath[] {
   });
 }
 
-function jvmDependenciesOf(code: JobCode): string[] {
+function jvmDependenciesOf(code: FollowedJob): string[] {
   const { likely } = code.reachability;
   const packageLists = factsOfKind(likely, "sparkSetting").filter(({ fact }) => fact.key === "spark.jars.packages");
   const texts = textsOf(code, [
@@ -123,7 +123,7 @@ function jvmDependenciesOf(code: JobCode): string[] {
 }
 
 /** The repository's files that the code opens by their bare names, and so finds in the cluster's working directory. */
-function filesOpened(repository: Repository, code: JobCode, paths: UsedPath[]): string[] {
+function filesOpened(repository: Repository, code: FollowedJob, paths: UsedPath[]): string[] {
   const folders = foldersAbove(code.importPath.entry.file?.displayPath ?? "");
   const names = paths
     .filter(({ user, onCluster }) => user !== "spark" && !onCluster.includes("/") && !onCluster.endsWith(".py"))
@@ -133,7 +133,7 @@ function filesOpened(repository: Repository, code: JobCode, paths: UsedPath[]): 
 }
 
 /** The repository's jars that the code names, or that are in its folder `jars/`. Git often ignores them. */
-function jarsNamed(repository: Repository, code: JobCode): string[] {
+function jarsNamed(repository: Repository, code: FollowedJob): string[] {
   const names = code.paths.flatMap((path) => repository.read(path).match(JAR_PATH) ?? []);
   const isListedAnyway = (path: string): boolean =>
     path.startsWith("jars/") && repository.files.some((file) => file.path === path);

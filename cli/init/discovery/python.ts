@@ -17,7 +17,7 @@ import {
 } from "../../../bundle";
 import { UserError } from "../../../support/errors";
 import { maskCredentials } from "../../../support/secrets/mask";
-import type { JobCode } from "./code";
+import type { FollowedJob } from "./code";
 import { type Declaration, readDeclaration } from "./declarations";
 import { lowestDeclaredPython } from "./metadata";
 import type { JobNeeds } from "./needs";
@@ -88,7 +88,7 @@ export async function choosePython(
 }
 
 function chooseNames(
-  codes: JobCode[],
+  codes: FollowedJob[],
   declared: ReadRequirements,
   ship: PythonRequest["ship"],
   notes: string[],
@@ -127,11 +127,11 @@ function wantedRequirements(names: string[], declared: ReadRequirements, notes: 
 /** Replaces the versions that can be installed, and that would not work with the cluster's Spark. */
 function limitForSpark(
   wanted: ReadRequirements,
-  codes: JobCode[],
+  codes: FollowedJob[],
   { spark }: Runtime,
 ): { requirements: ReadRequirements; replaced: string[] } {
   const limits = [{ limit: `delta-spark==${DELTA_RELEASES[spark].latest}`, fits: DELTA_RELEASES[spark].compatible }];
-  if (codes.some(({ importPath, reachability }) => mayFailWithPandas2(importPath, reachability))) {
+  if (codes.some(mayFailWithPandas2)) {
     limits.push({ limit: "pandas<2", fits: /^[01]\./ }, { limit: "numpy<2", fits: /^1\./ });
   }
 

@@ -19,7 +19,7 @@ import {
   wheelTarget,
 } from "../../../bundle";
 import { makeScratchFolder, removeFolder } from "../../../support/scratch";
-import type { JobCode } from "./code";
+import type { FollowedJob } from "./code";
 
 /** The packages that a library imports only when the code uses one of these names. They ship if the project has them. */
 const OPTIONAL_DEPENDENCIES = [
@@ -47,11 +47,11 @@ interface ExternalImport {
 }
 
 /** Whether the jobs import anything that a package would have to provide. */
-export function needsPackages(jobs: JobCode[]): boolean {
+export function needsPackages(jobs: FollowedJob[]): boolean {
   return jobs.flatMap(externalImportsOf).length > 0;
 }
 
-export function findReachedPackages(jobs: JobCode[], declared: ReadRequirements): ReachedPackages {
+export function findReachedPackages(jobs: FollowedJob[], declared: ReadRequirements): ReachedPackages {
   const directNames = declared.packages.map(packageName);
   const declaredNames = [
     ...directNames,
@@ -85,7 +85,7 @@ export function findReachedPackages(jobs: JobCode[], declared: ReadRequirements)
   return { names: [...new Set([...names, ...assumed])].sort(), assumed: [...assumed].sort() };
 }
 
-function externalImportsOf(job: JobCode): ExternalImport[] {
+function externalImportsOf(job: FollowedJob): ExternalImport[] {
   const { importPath, reachability } = job;
   return blocksThatMayRun(job).flatMap(({ module: importer, block }) =>
     block.facts.flatMap((fact) => {
@@ -105,7 +105,7 @@ function externalImportsOf(job: JobCode): ExternalImport[] {
 }
 
 /** A job that picks modules by name at run time may run any of those that it ships. */
-function blocksThatMayRun({ importPath, reachability }: JobCode): ModuleBlock[] {
+function blocksThatMayRun({ importPath, reachability }: FollowedJob): ModuleBlock[] {
   if (!runsUnreadCode(importPath, reachability.possibly)) return reachability.possibly.blocks;
   const modules = [...importPath.modules.values()].filter(
     ({ name }) => !/(^|\.)(tests?|test_\w+|conftest|setup|docs)(\.|$)/.test(name),

@@ -1,7 +1,6 @@
 // Chooses the Python, and the versions of the packages, with which the least of a project has to change.
-import { checkPython } from "../../../analysis";
+import { checkPython, codeOf } from "../../../analysis";
 import {
-  type BundleReporter,
   exactVersion,
   findNearestPins,
   IGNORE_FINDINGS,
@@ -13,7 +12,8 @@ import {
   type Requirements,
   wheelTarget,
 } from "../../../bundle";
-import type { JobCode } from "./code";
+import type { Reporter } from "../../../support/findings";
+import type { FollowedJob } from "./code";
 
 /** How well a project fares on one Python. */
 export interface Fit extends NearestPins {
@@ -27,7 +27,7 @@ export interface Fit extends NearestPins {
  * not all that needs it shows in the code.
  */
 export function findBestFit(
-  jobs: JobCode[],
+  jobs: FollowedJob[],
   requirements: Requirements,
   clusterPython: string,
   lowestDeclared = 0,
@@ -44,16 +44,16 @@ export function findBestFit(
   return fits.sort(byFewestFaults)[0];
 }
 
-function fitOn(python: string, jobs: JobCode[], requirements: Requirements): Fit {
+function fitOn(python: string, jobs: FollowedJob[], requirements: Requirements): Fit {
   let codeFindings = 0;
-  const counter: BundleReporter = {
+  const counter: Reporter<string> = {
     ...IGNORE_FINDINGS,
     add: ({ id }) => {
       if (id === "needs-other-python") codeFindings++;
       return undefined;
     },
   };
-  for (const { job } of jobs) checkPython({ ...job, python, lacksPackages: true }, counter);
+  for (const { job } of jobs) checkPython(codeOf({ ...job, python, lacksPackages: true }), counter);
 
   const nothing = { pins: [], substitutions: [], unavailable: [] };
   const pins = requirements.packages.length > 0 ? findNearestPins(requirements, wheelTarget(python)) : nothing;

@@ -1,18 +1,16 @@
-// Paths that work in the job's folder on a laptop, and not on a cluster.
 import type { Stats } from "node:fs";
 import { join, posix } from "node:path";
-import { bundleFinding, dependencyFolder, resolveLocal } from "../bundle";
-import { statOf } from "../support/files";
-import type { Finding } from "../support/findings";
-import { quote } from "../support/wording";
-import type { Module } from "./importPath";
-import type { PythonJob } from "./job";
-import type { PathUse } from "./outline";
-import { type PathPlaces, placesOf, ZIP_ON_CLUSTER } from "./paths";
-import type { Reachability } from "./reachability";
-import { factsOfKind } from "./values";
-import { GAP, mayReceive } from "./values/given";
-import { allCertain } from "./values/value";
+import { dependencyFolder, resolveLocal } from "../../bundle";
+import { statOf } from "../../support/files";
+import { quote } from "../../support/wording";
+import type { PythonJob } from "../job";
+import { Guard, type PathUse } from "../outline";
+import { type PathPlaces, placesOf, ZIP_ON_CLUSTER } from "../paths";
+import type { Reachability } from "../reachability";
+import { factsOfKind, type Located } from "../values";
+import { GAP, mayReceive } from "../values/given";
+import { allCertain } from "../values/value";
+import { type Problem, type Rule, SESSION } from "./rule";
 
 /**
  * A path on a Windows drive, in Databricks' file system, in a laptop's own HDFS or in a person's home folder, such as
@@ -24,6 +22,25 @@ const STORAGE_URI = /^(wasbs?|abfss?|hdfs|s3[an]?|gs):\/\//;
 /** Splits `etl/conf/app.json` into `etl` and `conf/app.json`. */
 const PACKAGE_AND_RESOURCE = /^(\w+)\/(.*)$/;
 
+export const pathNotOnCluster: Rule<"path-not-on-cluster"> = {
+  id: "path-not-on-cluster",
+  summary: "The code reads a local path that the cluster does not have",
+  why:
+    "On the cluster, the working directory is not a copy of the job's folder. It has only the entry file and the " +
+    "job's `files`, by their bare names. Spark looks for a relative path in storage, and your modules run from a " +
+    "zip.",
+  errorCode: 2312,
+  bad: { files: { "main.py": `${SESSION}\nrules = open("conf/rules.json").read()`, "conf/rules.json": "{}" } },
+  good: {
+    files: { "main.py": `${SESSION}\nrules = open("rules.json").read()`, "conf/rules.json": "{}" },
+    job: { files: ["conf/rules.json"] },
+  },
+  create({ job, reachability }) {
+    const checker = new PathChecker(job, reachability);
+    return { path: (found) => checker.check(found) };
+  },
+};
+
 export class PathChecker {
   private usesByOthers?: { text: string; user: PathUse["user"] }[];
 
@@ -32,9 +49,14 @@ export class PathChecker {
     private readonly reachability: Reachability,
   ) {}
 
-  /** A finding for each path that the code surely uses here, and that the cluster does not have. */
-  check(fact: PathUse, module: Module): Finding[] {
-    if (fact.user === "writer" || fact.overriddenBy?.some((name) => mayReceive(name, this.job.given))) return [];
+  /** A problem for each path that the code surely uses here, and that the cluster does not have. */
+  check({ fact, module }: Located<"path">): Problem[] {
+    if (
+      fact.guard !== Guard.None ||
+      fact.user === "writer" ||
+      fact.overriddenBy?.some((name) => mayReceive(name, this.job.given))
+    )
+      return [];
     return allCertain(this.reachability.values.of(fact.path, module), (text) =>
       typeof text === "string" && !this.isCoveredElsewhere(text, fact.user)
         ? this.checkPath(text, fact.user)
@@ -63,29 +85,29 @@ export class PathChecker {
   }
 
   /** Its fix says what works on the cluster. */
-  checkPath(text: string, user: PathUse["user"]): Finding | undefined {
+  checkPath(text: string, user: PathUse["user"]): Problem | undefined {
     const verb = user === "default" ? "has the default" : "opens";
     if (PATH_ON_OTHER_MACHINE.test(text)) {
       const problem = `${user === "default" ? verb : "reads"} ${quote(text.replaceAll(GAP, "…"))}, which the cluster does not have.`;
-      return pathFinding(
+      return {
         problem,
-        "Put the file in the job's files, or in storage and pass its storageUri() as an argument.",
-      );
+        fix: "Put the file in the job's files, or in storage and pass its storageUri() as an argument.",
+      };
     }
     if (user === "python" && STORAGE_URI.test(text)) {
       const fix =
         "Read it with Spark. For a file of the job's own, add it to the job's files, and open it by its bare name.";
-      return pathFinding("opens a URI in storage, and Python itself reads only local files.", fix);
+      return { problem: "opens a URI in storage, and Python itself reads only local files.", fix };
     }
 
     const places = placesOf(text, this.job, [...this.reachability.likely.modules]);
     if (!places) return undefined;
     if (user === "spark") return this.checkForSpark(places);
     if (`${places.onCluster}/`.startsWith(`${ZIP_ON_CLUSTER}/`) && user !== "default") {
-      return pathFinding(
-        "opens a path from __file__, but this module is in a zip.",
-        this.howToReadFromZip(places, user),
-      );
+      return {
+        problem: "opens a path from __file__, but this module is in a zip.",
+        fix: this.howToReadFromZip(places, user),
+      };
     }
     // A default of one plain word is seldom a path, even if a folder has that name.
     if (user === "default" && !/[/.]/.test(text)) return undefined;
@@ -93,26 +115,26 @@ export class PathChecker {
   }
 
   /** On a cluster, Spark looks for a relative path in the default file system, and never among the job's files. */
-  private checkForSpark(places: PathPlaces): Finding | undefined {
+  private checkForSpark(places: PathPlaces): Problem | undefined {
     const pathInFiles = this.isInWorkingDirectory(places.onCluster) ? `files/${places.onCluster}` : undefined;
     const pathInJob = this.findInJobFolder(places) ?? pathInFiles;
     if (!pathInJob) return undefined;
     const shownPath = places.origin ? pathInJob : places.onCluster;
-    return pathFinding(
-      `gives Spark ${quote(shownPath)}, which on a cluster is not in the job's folder.`,
-      `${this.howToPass(pathInJob)}.`,
-    );
+    return {
+      problem: `gives Spark ${quote(shownPath)}, which on a cluster is not in the job's folder.`,
+      fix: `${this.howToPass(pathInJob)}.`,
+    };
   }
 
   /** Python looks for a relative path in the working directory, which on a cluster is not a copy of the job's folder. */
-  private checkForPython(places: PathPlaces, verb: string): Finding | undefined {
+  private checkForPython(places: PathPlaces, verb: string): Problem | undefined {
     const { onCluster, origin } = places;
     const pathInJob = this.findInJobFolder(places) ?? this.findInFlattenedFolder(places);
     if (!pathInJob || onCluster === "." || this.isInWorkingDirectory(onCluster.split("/")[0])) return undefined;
     const problem = `${verb} ${quote(origin ? pathInJob : onCluster)}, which is not in the cluster's working directory.`;
     const forSpark =
       verb === "opens" ? "" : ` If Spark reads it, ${this.howToPass(pathInJob).replace("P", "p")} instead.`;
-    return pathFinding(problem, this.howToOpen(pathInJob) + forSpark);
+    return { problem, fix: this.howToOpen(pathInJob) + forSpark };
   }
 
   private howToOpen(pathInJob: string): string {
@@ -181,8 +203,4 @@ export class PathChecker {
 /** A path in a form that can be compared, with one slash at its end. */
 function asFolder(path: string): string {
   return posix.join(path, "/");
-}
-
-function pathFinding(problem: string, fix: string): Finding {
-  return bundleFinding("path-not-on-cluster", problem, fix);
 }

@@ -1,0 +1,25 @@
+import { Guard } from "../outline";
+import { type Rule, SESSION } from "./rule";
+
+export const sparkFilesOnDriver: Rule<"spark-files-on-driver"> = {
+  id: "spark-files-on-driver",
+  summary: "The code uses `SparkFiles` on the driver, where it does not find the job's files",
+  why: "YARN puts the job's files in the driver's working directory, and `SparkFiles` looks in another folder.",
+  errorCode: 2312,
+  bad: {
+    files: {
+      "main.py": `from pyspark import SparkFiles\n${SESSION}\nrules = open(SparkFiles.get("rules.json")).read()`,
+      "files/rules.json": "{}",
+    },
+  },
+  good: { files: { "main.py": `${SESSION}\nrules = open("rules.json").read()`, "files/rules.json": "{}" } },
+  create: ({ reachability }) => ({
+    sparkFilesOnDriver({ fact, block }) {
+      // SparkFiles does find a file that the code itself has added.
+      if (reachability.possibly.usedNames.has("addFile")) return undefined;
+      if (block.isFunction && fact.guard !== Guard.None) return undefined;
+      const problem = `calls SparkFiles.${fact.method} on the driver, where it finds nothing.`;
+      return { problem, fix: "Open the file by its bare name." };
+    },
+  }),
+};
