@@ -4,6 +4,7 @@
 // The checks, which `import` runs on the program that it writes.
 export { COMPONENT_CHECKS } from "./core/checks";
 export { FINDINGS_CHANNEL, type PublishedFindings } from "./core/findingLog";
+export { type Host, HOST_KEY } from "./core/host";
 export { checkPlainArgs } from "./core/rules/verify";
 export { readPlan } from "./plan";
 export { COMPONENT_TOKEN, PLUGIN_FILE } from "./schema";

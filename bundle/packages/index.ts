@@ -15,7 +15,6 @@ import { explainInstallError } from "./explain";
 import { installInto, type WheelTarget } from "./installer";
 import { hashLocalWheels } from "./localWheels";
 import { checkPins, findNamesakes, resolvePinsWithCache } from "./pins";
-import { wheelPlatform } from "./platform";
 import { fullVersionOf } from "./pythonVersions";
 import { readRequirements, type RequirementsArgs } from "./read";
 import {
@@ -34,6 +33,11 @@ const archiveWriter = lazyRequire<typeof import("./archive")>(module, "./archive
 
 /** Part of each archive's cache key. Raise it when a change makes the same wheels give an archive of other bytes. */
 const ARCHIVE_FORMAT = 1;
+/**
+ * The cluster, as a value of uv's `--python-platform`. HDInsight 5.1 runs Ubuntu 18.04, whose glibc is 2.27.
+ * https://github.com/MicrosoftDocs/azure-docs/blob/00633bfa28b6bdb807a75da1065fea6118b99e2a/articles/hdinsight/hdinsight-component-versioning.md
+ */
+const CLUSTER_PLATFORM = "x86_64-manylinux_2_17";
 const ARCHIVE_NAME = "packages.zip";
 /** Captures the name and the version in "numpy-1.24.4.dist-info/METADATA". */
 const METADATA_PATH = /^([^/]+)-([^/-]+)\.dist-info\/METADATA$/;
@@ -47,6 +51,8 @@ export interface PackageArgs extends RequirementsArgs {
   provided?: string[];
   /** Whether the job's folder has a file of the archive's name, so that none must be built unless it is asked for. */
   hasOwnArchive?: boolean;
+  /** Whether the wheels must load on this machine, and not on the cluster. */
+  localWheels?: boolean;
 }
 
 /** What came of a job's requirements. */
@@ -63,7 +69,7 @@ export interface BuiltPackages {
 /** Reads and resolves a job's requirements, and builds their archive. */
 export function buildPackages(args: PackageArgs, jobFolder: string, pythonReporter: BundleReporter): BuiltPackages {
   const reporter = pythonReporter.at(args.requirementsFile ? "requirementsFile" : "requirements");
-  const target = wheelTarget(args.targetVersion);
+  const target = wheelTarget(args.targetVersion, args.localWheels);
   const requirements = { ...emptyRequirements(jobFolder), python: target.python };
   let built: Omit<BuiltPackages, "secretFiles"> = { pins: [], leftOut: [] };
   try {
@@ -78,9 +84,9 @@ export function buildPackages(args: PackageArgs, jobFolder: string, pythonReport
   return { ...built, secretFiles };
 }
 
-/** The cluster, with this version of Python. */
-export function wheelTarget(python: string): WheelTarget {
-  return { python: fullVersionOf(python), platform: wheelPlatform() };
+/** The cluster, or else this machine, with this version of Python. */
+export function wheelTarget(python: string, isLocal = false): WheelTarget {
+  return { python: fullVersionOf(python), platform: isLocal ? undefined : CLUSTER_PLATFORM };
 }
 
 /** Lists the packages in an archive. */

@@ -12,6 +12,7 @@ import {
   type Runtime,
 } from "../../bundle";
 import { mapValues } from "../../support/records";
+import { host } from "../core/host";
 import { ifKnown, isPending } from "../core/inputs";
 import type { Arg } from "../core/rules/arg";
 import { className, type JobPlan } from "./check";
@@ -46,7 +47,8 @@ function packageJob(name: string, jobs: Record<string, JobPlan>, jobsArg: Arg, c
   if (!path || !entry) return job;
 
   const request = { path, entry, ...pathsUsedInFolder(name, jobs, jobsArg) };
-  const needed = arg.memoize(JSON.stringify(request), () => bundleJob({ ...job, ...request }, arg));
+  const python = job.python && { ...job.python, localWheels: host.localWheels };
+  const needed = arg.memoize(JSON.stringify(request), () => bundleJob({ ...job, ...request, python }, arg));
   // The first pass decides which blobs exist, before any Output has resolved. The key is fixed, so the second pass gets
   // the first one's bundle even if it needs more files.
   const bundle = arg.memoize("uploaded", () => needed);

@@ -238,18 +238,6 @@ class MockStack {
   }
 }
 
-/**
- * Where the program creates a resource. The SDK reports the caller of the constructor, which for a `SparkPipeline` is
- * the proxy in libraryPatches.ts. The program is then the next frame of the stack.
- */
-function sourcePositionOf(request: proto.RegisterResourceRequest): RegisteredResource["position"] {
-  const frames = request.getStacktrace()?.getFramesList() ?? [];
-  const positions = [request.getSourceposition(), ...frames.map((frame) => frame.getPc())];
-  return positions
-    .map((position) => position?.toObject())
-    .find((position) => !position?.uri.endsWith("/libraryPatches.js"));
-}
-
 function sourcesOfInputs(request: proto.RegisterResourceRequest): RegisteredResource["sources"] {
   const sources: RegisteredResource["sources"] = {};
   request.getPropertydependenciesMap().forEach((dependencies, key) => (sources[key] = dependencies.getUrnsList()));

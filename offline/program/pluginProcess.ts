@@ -12,7 +12,7 @@ import { pathFolders, which } from "../../support/processes";
 import { commandFinding } from "../checks";
 import { ORGANIZATION } from "./commands";
 import { GRPC_OPTIONS } from "./grpc";
-import type { LibrarySettings } from "./libraryPatches";
+import type { LibrarySettings } from "./libraryHost";
 import type { PulumiProject } from "./project";
 import { runQuietly } from "./runQuietly";
 
@@ -32,7 +32,7 @@ export class PluginProcess {
     private readonly engineAddress: string,
     settings: LibrarySettings,
   ) {
-    const args = [require.resolve("./pluginPatches"), JSON.stringify(settings), findPlugin(project.pwd), engineAddress];
+    const args = [require.resolve("./startPlugin"), JSON.stringify(settings), findPlugin(project.pwd), engineAddress];
     this.client = new Promise((resolve, reject) => {
       const onStdout = (text: string): void => {
         const port = PORT_LINE.exec(text)?.[1];

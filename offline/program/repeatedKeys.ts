@@ -2,7 +2,7 @@
 // `check` does not check them, and would silently keep only the second value.
 import { channel } from "node:diagnostics_channel";
 import { readFileSync } from "node:fs";
-import { basename, relative, sep } from "node:path";
+import { relative, sep } from "node:path";
 import type * as TypeScript from "typescript";
 import type { PublishedFindings } from "../../components/internal";
 import { ifReadable } from "../../support/errors";
@@ -12,7 +12,7 @@ import { quote } from "../../support/wording";
 
 const TYPESCRIPT_FILE = /\.[cm]?ts$/;
 
-/** The checks load the library, which must not happen before it is patched. */
+/** The checks load the library, which a program that has no repeated key need not wait for. */
 const loadChecks = lazyRequire<typeof import("../checks")>(module, "../checks");
 
 interface RepeatedKey {
@@ -22,14 +22,8 @@ interface RepeatedKey {
 }
 
 /** Publishes a warning for each repeated key in the program's own files. Call it in that process, as it ends. */
-export function reportRepeatedKeys(findingsChannel: string): void {
-  const loadedFiles = Object.keys(require.cache);
-  // The compiler that has run the program: the project's own, or the one inside Pulumi's SDK.
-  const compilerFile = loadedFiles.find((file) => basename(file) === "typescript.js" && hasParser(file));
-  if (!compilerFile) return;
-  const compiler = require.cache[compilerFile]?.exports as typeof TypeScript;
-
-  const ownFiles = loadedFiles.filter(
+export function reportRepeatedKeys(findingsChannel: string, compiler: typeof TypeScript): void {
+  const ownFiles = Object.keys(require.cache).filter(
     (file) => TYPESCRIPT_FILE.test(file) && !file.includes(`${sep}node_modules${sep}`),
   );
   for (const file of ownFiles) {
@@ -41,11 +35,6 @@ export function reportRepeatedKeys(findingsChannel: string): void {
       channel(findingsChannel).publish(message);
     }
   }
-}
-
-function hasParser(file: string): boolean {
-  const exports = require.cache[file]?.exports as Partial<typeof TypeScript> | undefined;
-  return exports?.createSourceFile !== undefined;
 }
 
 function repeatedKeysIn(file: string, compiler: typeof TypeScript): RepeatedKey[] {

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { FINDINGS_CHANNEL } from "../../components/internal";
+import { FINDINGS_CHANNEL, HOST_KEY } from "../../components/internal";
 import { type Finding, isError } from "../../support/findings";
 import type { ProcessResult } from "../../support/processes";
 import { makeScratchFolder, removeFolder } from "../../support/scratch";
@@ -44,6 +44,7 @@ export async function runProgram(
     knownInvokes: [CLIENT_CONFIG, ...Object.keys(LOOKUP_TYPES)],
     answeredInvokes: invokes.answeredNames,
     localWheels,
+    hostKey: HOST_KEY,
     findings: { channel: FINDINGS_CHANNEL, file: findingsFile },
   };
 

@@ -8,7 +8,8 @@
 import { createRequire } from "node:module";
 import { inspect } from "node:util";
 import type * as Pulumi from "@pulumi/pulumi";
-import { type LibrarySettings, patchLibrary } from "./libraryPatches";
+import type * as TypeScript from "typescript";
+import { hostLibrary, type LibrarySettings } from "./libraryHost";
 import { reportRepeatedKeys } from "./repeatedKeys";
 
 /** The first argument of this script, as JSON. */
@@ -47,12 +48,16 @@ requireFromLauncher(launcher);
 const pulumi = requireFromLauncher("../..") as typeof Pulumi & { unknown?: object };
 if (!pulumi.unknown) exitForUnsupportedSdk("unknown value");
 
-patchLibrary(settings, pulumi, unknownOutput);
+hostLibrary(settings, pulumi, unknownOutput);
 patchConfig(settings.encryptedKeys);
 patchStackReferences(settings.stackOutputs);
 patchInvokes(settings);
 patchErrorInspection();
-process.on("exit", () => reportRepeatedKeys(settings.findings.channel));
+if (process.env.PULUMI_NODEJS_TYPESCRIPT === "true") {
+  // The compiler that runs the program: the project's own, or the one inside the SDK.
+  const compiler = requireFromLauncher("../../typescript-shim") as typeof TypeScript;
+  process.on("exit", () => reportRepeatedKeys(settings.findings.channel, compiler));
+}
 
 /** Makes each encrypted config value an unknown secret. */
 function patchConfig(encryptedKeys: string[]): void {
