@@ -11,6 +11,7 @@ import { checkWheels } from "./packages/wheels";
 
 export { BUNDLE_CHECKS, bundleFinding, type BundleReporter, IGNORE_FINDINGS } from "./checks";
 export type { Runtime } from "./runtime";
+export { tryToRead } from "./tryToRead";
 
 // A job's files.
 export {

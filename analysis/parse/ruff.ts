@@ -3,8 +3,6 @@ import type { Diagnostic, Workspace } from "@astral-sh/ruff-wasm-nodejs";
 import { UserError } from "../../support/errors";
 import { lazyRequire } from "../../support/lazy";
 import type { CompileError, FactDetail } from "../outline";
-import type { Node } from "./nodes";
-import { MANY, manyUsesOfUnsetNames, withStandIns } from "./repeatedNames";
 import type { PythonSource } from "./source";
 
 /** The version to check for when the cluster's is unknown. */
@@ -20,6 +18,13 @@ const NEWER_ANNOTATION_RULE = "FA102";
 /** The code parses and still does not compile, such as a `return` outside a function. */
 const COMPILE_ERROR_RULES = ["F404", "F407", "F701", "F702", "F704", "F706", "F707"];
 
+/**
+ * Above either size, Ruff checks only a file's syntax. Its rules take time and memory that grow with the square of how
+ * often a name is used, and generated code uses a few names on every line.
+ */
+const MAX_LINES_FOR_RULES = 3000;
+const MAX_CHARACTERS_FOR_RULES = 200_000;
+
 /** Such as "Cannot use `match` statement on Python 3.8 (syntax was added in Python 3.10)". */
 const NEWER_SYNTAX_MESSAGE = /^Cannot (.*) on Python [\d.]+ \(syntax was added in Python ([\d.]+)\)/;
 /** Python 2's `print "text"`. */
@@ -28,7 +33,7 @@ const PRINT_STATEMENT = /^\s*print\s+[^\s(=]/;
 type Ruff = typeof import("@astral-sh/ruff-wasm-nodejs");
 const RUFF_PACKAGE = "@astral-sh/ruff-wasm-nodejs";
 let loadRuff = lazyRequire<Ruff>(module, RUFF_PACKAGE);
-/** By version of Python. */
+/** By their options. */
 const workspaces = new Map<string, Workspace>();
 
 export interface LintResult {
@@ -49,16 +54,13 @@ export function startRuff(): void {
 
 /** What Ruff finds in a file, for a version of Python or else for the newest. */
 export function lint(source: PythonSource, python: string | undefined): LintResult {
-  const version = python ?? NEWEST_PYTHON;
-  const frequentNames = frequentUndefinedNames(source, version);
-  const { text, knownNames } = withStandIns(source, [...frequentNames.values()].flat());
-  const diagnostics = runRuff(text, version, knownNames);
+  const { text } = source;
+  const isLarge = text.length > MAX_CHARACTERS_FOR_RULES || source.lineOf(text.length) > MAX_LINES_FOR_RULES;
+  const rules = isLarge ? [] : [...UNDEFINED_NAME_RULES, NEWER_ANNOTATION_RULE, ...COMPILE_ERROR_RULES];
+  const diagnostics = runRuff(text, python ?? NEWEST_PYTHON, rules);
   diagnostics.sort((a, b) => a.start_location.row - b.start_location.row);
 
   const detailsByOffset = new Map<number, FactDetail>();
-  for (const [name, uses] of frequentNames) {
-    for (const { from } of uses) detailsByOffset.set(from, { kind: "undefinedName", name });
-  }
   for (const { code, message, start_location: start, end_location: end } of diagnostics) {
     const from = source.lines.offsetOf(start.row, start.column);
     const to = source.lines.offsetOf(end.row, end.column);
@@ -73,19 +75,6 @@ export function lint(source: PythonSource, python: string | undefined): LintResu
   return { detailsByOffset };
 }
 
-/** Names that are undefined wherever a file uses them. They are looked up once each, and Ruff then passes over them. */
-function frequentUndefinedNames(source: PythonSource, python: string): Map<string, Node[]> {
-  const usesByName = manyUsesOfUnsetNames(source);
-  const names = [...usesByName.keys()];
-  const undefinedNames: string[] = [];
-  for (let start = 0; start < names.length; start += MANY) {
-    const batch = names.slice(start, start + MANY);
-    const diagnostics = runRuff(batch.join("\n"), python, []);
-    undefinedNames.push(...diagnostics.map(({ start_location }) => batch[start_location.row - 1]));
-  }
-  return new Map(undefinedNames.map((name) => [name, usesByName.get(name) ?? []]));
-}
-
 /** What Ruff's message about a line means. */
 function toCompileError(message: string, line: number, source: PythonSource): CompileError {
   const [, action, since] = NEWER_SYNTAX_MESSAGE.exec(message) ?? [];
@@ -97,11 +86,9 @@ function toCompileError(message: string, line: number, source: PythonSource): Co
   return { line, kind: "invalid", reason: message };
 }
 
-/** @param knownNames Names that Ruff is to take for built in. */
-function runRuff(text: string, python: string, knownNames: string[]): Diagnostic[] {
+function runRuff(text: string, python: string, rules: string[]): Diagnostic[] {
   try {
-    const workspace = knownNames.length > 0 ? newWorkspace(python, knownNames) : workspaceFor(python);
-    return workspace.check(text) as Diagnostic[];
+    return workspaceFor(python, rules).check(text) as Diagnostic[];
   } catch (error) {
     // A stack overflow leaves the WebAssembly instance unusable, so the next file gets a new one.
     delete require.cache[require.resolve(RUFF_PACKAGE)];
@@ -111,18 +98,11 @@ function runRuff(text: string, python: string, knownNames: string[]): Diagnostic
   }
 }
 
-function workspaceFor(python: string): Workspace {
-  const workspace = workspaces.get(python) ?? newWorkspace(python, []);
-  workspaces.set(python, workspace);
-  return workspace;
-}
-
-function newWorkspace(python: string, builtins: string[]): Workspace {
+function workspaceFor(python: string, rules: string[]): Workspace {
   const { PositionEncoding, Workspace } = loadRuff();
-  const options = {
-    "target-version": `py${python.replace(".", "")}`,
-    builtins,
-    lint: { select: [...UNDEFINED_NAME_RULES, NEWER_ANNOTATION_RULE, ...COMPILE_ERROR_RULES] },
-  };
-  return new Workspace(options, PositionEncoding.Utf16);
+  const options = { "target-version": `py${python.replace(".", "")}`, lint: { select: rules } };
+  const key = JSON.stringify(options);
+  const workspace = workspaces.get(key) ?? new Workspace(options, PositionEncoding.Utf16);
+  workspaces.set(key, workspace);
+  return workspace;
 }

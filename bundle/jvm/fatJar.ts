@@ -6,6 +6,7 @@ import type { BundleReporter } from "../checks";
 import type { LocalFile } from "../files/walk";
 import { findMember, type Member, members } from "../files/zip";
 import type { Runtime } from "../runtime";
+import { tryToRead } from "../tryToRead";
 import { DATA_SOURCES } from "./dataSources";
 
 const MANIFEST = "META-INF/MANIFEST.MF";
@@ -40,11 +41,11 @@ type Contents = Map<string, Member>;
  * Checks the jars on a job's class path.
  * @param runtime The cluster's versions, if they are known and its own jars are loaded before the job's.
  */
-export function checkFatJars(jars: LocalFile[], runtime: Runtime | undefined, reporter: BundleReporter): void {
+export function checkFatJars(jars: LocalFile[], runtime: Runtime | undefined, jobReporter: BundleReporter): void {
+  const reporter = jobReporter.at("path");
   const registered = jars.flatMap(({ source }) => registeredSources(source));
   for (const { path, source } of jars) {
-    // A jar that we cannot read has been reported, or is of a kind that only Java reads.
-    ifReadable(() => {
+    tryToRead("a jar", jobReporter, () => {
       const contents: Contents = new Map([...members(source)].map((member) => [member.name, member]));
       checkSignature(path, contents, reporter);
       checkDataSources(path, contents, registered, reporter);

@@ -1,12 +1,13 @@
 // Checks a Java or Scala job: its main class, and the versions that its jars are built for.
-import { ifReadable } from "../../support/errors";
 import { didYouMean, nearest, quote } from "../../support/wording";
 import type { BundleReporter } from "../checks";
 import { dependencyFolder } from "../files/choose";
+import { findDamage } from "../files/damage";
 import type { Bundle } from "../files/layout";
 import type { LocalFile } from "../files/walk";
 import { JAR_EXTENSION } from "../files/zip";
 import type { Runtime } from "../runtime";
+import { tryToRead } from "../tryToRead";
 import { checkFatJars } from "./fatJar";
 import {
   classesWithMain,
@@ -46,8 +47,9 @@ type MainClassSearch =
 export function findMainClass(bundle: Bundle, job: JvmJob, jobReporter: BundleReporter): string | undefined {
   const reporter = jobReporter.at("className");
   const jars = classpath(bundle, job.entry);
-  const search = ifReadable(() => searchForMainClass(job.className, jars));
-  // A jar that we cannot read says nothing about the class.
+  // A damaged jar has been reported.
+  if (jars.some(findDamage)) return job.className;
+  const search = tryToRead("a jar", jobReporter, () => searchForMainClass(job.className, jars));
   if (!search) return job.className;
 
   switch (search.outcome) {
@@ -139,7 +141,8 @@ export function checkJars(
   const { entry, runtime } = job;
   const jars = classpath(bundle, entry);
   if (runtime) checkScalaVersions(jars, runtime, jobReporter);
-  checkFatJars(jars, isOwnFirst ? undefined : runtime, jobReporter.at("path"));
+  const wholeJars = jars.filter((jar) => !findDamage(jar));
+  checkFatJars(wholeJars, isOwnFirst ? undefined : runtime, jobReporter);
 }
 
 /** Warns of jars whose paths show a different Scala version than the cluster has. */

@@ -9,7 +9,7 @@ import {
   type ShippedCode,
   shippedCodeOf,
 } from "../../analysis";
-import { blobName, type Bundle, NEWEST_INTERPRETER, type Runtime } from "../../bundle";
+import { blobName, type Bundle, NEWEST_INTERPRETER, type Runtime, tryToRead } from "../../bundle";
 import { isPending } from "../core/inputs";
 import { splitMarkers } from "../core/markers";
 import type { Arg } from "../core/rules/arg";
@@ -71,7 +71,11 @@ export function checkPythonCode(
   // Shared by both passes, so that each module is read once.
   const codeKey = `code ${pythonJob.python} ${pythonJob.lacksPackages}`;
   const code = (): ShippedCode => arg.memoize(codeKey, () => shippedCodeOf(pythonJob));
-  arg.checkLater({ prepare: () => parseAhead(code()), run: () => checkPython(codeOf(pythonJob, code()), arg) });
+  arg.checkLater({
+    // `run` meets the same fault, and reports it.
+    prepare: () => parseAhead(code).catch(() => undefined),
+    run: () => tryToRead("Python code", arg, () => checkPython(codeOf(pythonJob, code()), arg)),
+  });
 }
 
 function givenInputs({ bundle }: { bundle: Bundle }, job: Arg): GivenInputs {

@@ -140,7 +140,7 @@ class MockStack {
     const provider = request.getProvider();
     const options = this.withInherited(transformed.options, parent);
     const sources = sourcesOfInputs(request);
-    const position = sourcePositionOf(original);
+    const position = original.getSourceposition()?.toObject();
     this.resources.push({ urn, type, name, parent, id, provider, inputs, sources, options, position });
     const state = inputs.location ? outputs : this.inDefaultLocation(outputs);
     this.statesByUrn.set(urn, { urn, id, state });

@@ -229,32 +229,23 @@ test("python's own values are checked", async () => {
   await expectWarning(main("", {}, { python: { version: "3.10" } }), /is not the 3.8 of HDInsight 5.1/);
 });
 
-test.each([
-  "df = df + 1",
-  "df += 1",
-  "df, total = total, df",
-  "df: int = df",
-  "print(df := df)",
-  "for df in [df]: pass",
-  "with open('/etc/hosts') as df: df.read()",
-  "def df(total): return df(total=total)",
-  "import os as df",
-  "try: pass\nexcept OSError as df: print(df)",
-  "df = 1\ndel df",
-  "annotations = 1",
-  "print(inside := 1, len(str(inside)))",
-])("a generated file that repeats %j causes only its true warning", async (statement) => {
-  const start = "from __future__ import annotations\ndf = total = 0\n";
-  const closure = "def outer():\n    df = 0\n    def inner(total):\n        nonlocal df\n        return df, total\n";
-  const code = `${start}${closure}${`${statement}\n`.repeat(400)}missing`;
-  const lastLine = code.split("\n").length;
-  await expectWarning(main(code), new RegExp(`main.py:${lastLine}: missing is not defined`));
+test("over 3,000 lines, a file's syntax and imports are still checked, and its names are not", async () => {
+  const generated = (lines: number, last: string) => main(`df = 0\n${"df = df + 1\n".repeat(lines)}${last}`);
+  await expectWarning(generated(2990, "missing"), /missing is not defined/);
+  await deployQuietly(generated(3000, "missing"));
+  await expectWarning(generated(3000, "import requests"), /imports requests/);
+  await expectWarning(generated(3000, "match df:\n    case 1: pass"), /needs Python 3.10/);
 });
 
-test("a pattern's wildcards are no mistake in a file that sets _ hundreds of times", async () => {
-  const code = `${"_ = 1\n".repeat(400)}match [1, 2]:\n    case [_, _]: pass`;
-  await deployQuietly(main(code, {}, {}, OWN_CLUSTER));
-});
+test.each(["functools.cached_property", "math.prod", "typing.Protocol", "importlib.metadata"])(
+  "%s, which came with Python 3.8, is there on 3.8 and not on 3.7",
+  async (name) => {
+    const code = `from ${name.replace(".", " import ")}`;
+    await deployQuietly(main(code));
+    const onOldCluster = main(code, {}, { python: { version: "3.7" } }, OWN_CLUSTER);
+    await expectWarning(onOldCluster, new RegExp(`${name} came with Python 3.8, and the cluster has 3.7`));
+  },
+);
 
 test("among hundreds of names that come from import *, the one that does not is found", async () => {
   const names = Array.from({ length: 700 }, (_, index) => `step${index}`);
