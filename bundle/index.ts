@@ -6,10 +6,12 @@ import { launchersAmong } from "./files/entryModule";
 import { type Bundle, layOut } from "./files/layout";
 import { checkUnneededFiles } from "./files/unneededFiles";
 import { checkSecrets } from "./files/uploadedSecrets";
+import { runsPython } from "./kinds";
 import { type ShippedPythonArgs, withShippedPython } from "./packages/shippedPython";
 import { checkWheels } from "./packages/wheels";
 
 export { BUNDLE_CHECKS, bundleFinding, type BundleReporter, IGNORE_FINDINGS } from "./checks";
+export * from "./kinds";
 export type { Runtime } from "./runtime";
 export { tryToRead } from "./tryToRead";
 
@@ -89,7 +91,7 @@ export function bundleJob(request: BundleRequest, reporter: BundleReporter): Bun
     if (!entry) return undefined;
 
     checkStrayLibraries(bundle, entry, [request.entry, ...otherEntries, ...jobUriPaths], pathReporter);
-    if (entry.path.endsWith(".py")) checkPythonEntry(entry, entryReporter);
+    if (runsPython(entry.path)) checkPythonEntry(entry, entryReporter);
     return bundle;
   } catch (error) {
     const { syscall, message } = error as NodeJS.ErrnoException;

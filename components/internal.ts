@@ -39,7 +39,6 @@ export { HARDENED_ACCOUNT, HARDENED_FACTORY } from "./core/hardened";
 export { readableName, slug } from "./core/names";
 export { DebugInfo } from "./job/args";
 export { LAKE_SECRET_SETTING } from "./job/dataLakes";
-export { isJar } from "./job/paths";
 export { CHOOSES_PYTHON, INTERPRETER_SETTING, PYTHON_PROPERTY } from "./job/python";
 export { parseMebibytes, YARN_ATTEMPTS } from "./job/settings";
 export { SECRET_PROPERTY, SECRET_READ_PREFIX } from "./pipeline/secretReads";

@@ -4,6 +4,7 @@ import { basename, resolve } from "node:path";
 import { statOf } from "../../support/files";
 import { didYouMean, nearest, quote } from "../../support/wording";
 import type { BundleReporter } from "../checks";
+import { JOB_KINDS, kindOfFile, kindOfJob } from "../kinds";
 import { Exclusions } from "./exclusions";
 import { type Listing, type LocalFile, walk } from "./walk";
 
@@ -179,12 +180,11 @@ export function findEntry(
 }
 
 function fixForMissingEntry(entry: string, files: LocalFile[]): string {
-  const ending = entry.slice(-3); // ".py" or "jar"
-  const pathsOfSameType = files.map(({ path }) => path).filter((path) => path.endsWith(ending));
-  const suggestions = nearest(entry, pathsOfSameType);
+  const kind = kindOfJob(entry);
+  const pathsOfSameKind = files.map(({ path }) => path).filter((path) => kindOfFile(path) === kind);
+  const suggestions = nearest(entry, pathsOfSameKind);
   if (suggestions[0]?.toLowerCase() === entry.toLowerCase()) {
     return `Names are case-sensitive on Azure: did you mean ${quote(suggestions[0])}?`;
   }
-  const generalFix = entry.endsWith(".py") ? "Give the file from that folder." : "Build the jar first.";
-  return didYouMean(suggestions) ?? generalFix;
+  return didYouMean(suggestions) ?? JOB_KINDS[kind].fixIfMissing;
 }

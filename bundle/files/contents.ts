@@ -4,6 +4,7 @@ import { posix } from "node:path";
 import { ifReadable } from "../../support/errors";
 import { quote } from "../../support/wording";
 import type { BundleReporter } from "../checks";
+import { runsPython } from "../kinds";
 import { dependencyFolder } from "./choose";
 import { findDamage } from "./damage";
 import type { Bundle } from "./layout";
@@ -95,7 +96,7 @@ export function checkStrayLibraries(
 
     if (JAR_EXTENSION.test(path)) {
       if (!isLeftoverJar(file, classpath)) warnOfStrayLibrary(path, "classpath", "jars", reporter);
-    } else if (entry.path.endsWith(".py") && isPythonLibrary(file)) {
+    } else if (runsPython(entry.path) && isPythonLibrary(file)) {
       warnOfStrayLibrary(path, "Python path", "pyFiles", reporter);
     }
   }

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { quote } from "../../support/wording";
 import type { BundleReporter } from "../checks";
+import { runsPython } from "../kinds";
 import { dependencyFolder } from "./choose";
 import { entryModuleOf, importRootOf } from "./entryModule";
 import type { LocalFile } from "./walk";
@@ -50,7 +51,7 @@ type IsPackage = (folder: string) => boolean;
 export function pythonModules(files: LocalFile[], entries: string[], reporter: BundleReporter): Map<string, LocalFile> {
   const paths = new Set(files.map(({ path }) => path));
   const isPackage: IsPackage = (folder) => paths.has(`${folder}__init__.py`);
-  const pythonEntries = entries.filter((entry) => entry.endsWith(".py"));
+  const pythonEntries = entries.filter((entry) => entry !== "" && runsPython(entry));
   // An entry file is a blob of its own. It goes in the zip as well only if the job's other code imports it.
   const unimportedEntries = pythonEntries.filter((entry) => !isImported(entry, files));
   const candidates = files.filter(({ path }) => !unimportedEntries.includes(path) && !LIBRARY_EXTENSION.test(path));

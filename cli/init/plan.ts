@@ -1,7 +1,7 @@
 // Decides what the new program says: its jobs, what they upload, and the pipeline's parameters.
 import { posix } from "node:path";
-import { entryModuleOf, exactPattern } from "../../bundle";
-import { HDINSIGHT, isJar } from "../../components/internal";
+import { entryModuleOf, exactPattern, type JobKind, kindOfFile, kindOfJob, NO_ENTRY_FILE } from "../../bundle";
+import { HDINSIGHT } from "../../components/internal";
 import { UserError } from "../../support/errors";
 import { choose } from "../prompt";
 import {
@@ -68,34 +68,39 @@ export async function planProject(root: string, folder: string, choices: PlanCho
   }
 
   const names = jobNames(entries);
-  for (const jar of entries.filter(isJar))
-    await addJarJob(plan, repository, { name: names[jar], entry: jar }, folder, choices);
-  const pythonJobs = entries.filter((entry) => !isJar(entry)).map((entry) => ({ name: names[entry], entry }));
-  if (pythonJobs.length > 0) await addPythonJobs(plan, repository, pythonJobs, folder, choices);
+  for (const [kind, addJobs] of Object.entries(ADD_JOBS)) {
+    const jobs = entries.filter((entry) => kindOfJob(entry) === kind).map((entry) => ({ name: names[entry], entry }));
+    if (jobs.length > 0) await addJobs(plan, repository, jobs, folder, choices);
+  }
   return plan;
 }
 
 type NamedEntry = Pick<PlannedJob, "name" | "entry">;
 
+/** In the order that the jobs get in the program. */
+const ADD_JOBS: Record<JobKind, typeof addPythonJobs> = { jar: addJarJobs, python: addPythonJobs };
+
 /** A JVM job uploads only its jar. */
-async function addJarJob(
+async function addJarJobs(
   plan: ProjectPlan,
   repository: Repository,
-  job: NamedEntry,
+  jobs: NamedEntry[],
   folder: string,
   choices: JobChoices,
 ): Promise<void> {
-  const jarName = posix.basename(job.entry);
-  const args = {
-    path: posix.relative(folder, posix.dirname(job.entry)),
-    entryFilePath: jarName,
-    className: choices.class ?? (await chooseMainClass(repository, job.entry)),
-    exclude: ["*", `!${exactPattern(jarName)}`],
-  };
-  plan.jobs.push({ ...job, args, arguments: [], env: {} });
+  for (const job of jobs) {
+    const jarName = posix.basename(job.entry);
+    const args = {
+      path: posix.relative(folder, posix.dirname(job.entry)),
+      entryFilePath: jarName,
+      className: choices.class ?? (await chooseMainClass(repository, job.entry)),
+      exclude: ["*", `!${exactPattern(jarName)}`],
+    };
+    plan.jobs.push({ ...job, args, arguments: [], env: {} });
 
-  const build = findBuild(repository, job.entry);
-  if (build) plan.builds.push(`cd ${quoteIfNeeded(posix.relative(folder, build.folder || "."))} && ${build.command}`);
+    const build = findBuild(repository, job.entry);
+    if (build) plan.builds.push(`cd ${quoteIfNeeded(posix.relative(folder, build.folder || "."))} && ${build.command}`);
+  }
 }
 
 /** Python jobs upload the repository, without the Pulumi project. */
@@ -151,7 +156,7 @@ function packagesToShip({ requirements }: JobChoices): "reached" | "all" | "none
 
 function needsOfEntry(repository: Repository, entry: string): JobNeeds {
   if (entry.includes("/") || /\.(py|ipynb)$/.test(entry)) {
-    if (!entry.endsWith(".py")) throw new UserError(`--entry: ${entry} is neither a .py nor a .jar file.`);
+    if (!kindOfFile(entry)) throw new UserError(`--entry: ${entry} is ${NO_ENTRY_FILE}.`);
     if (!repository.has(entry)) throw new UserError(`--entry: ${entry} is in a folder that no job uploads. Move it.`);
   }
   const needs = needsOf(repository, entryFor(repository, entry));

@@ -1,5 +1,6 @@
 import type { datafactory as types } from "@pulumi/azure-native/types/input";
 import type * as pulumi from "@pulumi/pulumi";
+import { runsPython } from "../../bundle";
 import { mapValues } from "../../support/records";
 import { toSeconds } from "../../support/time";
 import { mapInput, withDefault } from "../core/inputs";
@@ -11,7 +12,6 @@ import { linkedServiceReference } from "../factory/references";
 import type { JobPlan } from "./check";
 import { envSettings, withPythonPath } from "./env";
 import { jobUriBlob } from "./jobUris";
-import { isJar } from "./paths";
 import { interpreterSettings, PYTHON_PROPERTY } from "./python";
 import { redactionSetting } from "./secrets";
 import { type Setting, sparkSettings } from "./settings";
@@ -71,7 +71,7 @@ function jobContext(job: JobPlan, links: JobLinks): pulumi.Input<TextContext> {
 
 /** The activity's `sparkConfig`: the job's Spark settings, and the settings that carry its environment variables. */
 function compileSparkConfig(job: JobPlan, context: pulumi.Input<TextContext>): pulumi.Input<Record<string, unknown>> {
-  const isPython = mapInput(job.entryFilePath, (entry: string) => !isJar(entry));
+  const isPython = mapInput(job.entryFilePath, runsPython);
   const hasPackages = job.bundle?.packages !== undefined;
   return mapInput(sparkSettings(job), (settings: Record<string, Setting>) =>
     mapInput(job.env, (env: Record<string, Setting>) => {

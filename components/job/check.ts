@@ -1,5 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
-import { type Bundle, type DependencyFolder, launcherName } from "../../bundle";
+import { type Bundle, type DependencyFolder, type JobKind, kindOfFile, launcherName } from "../../bundle";
 import { HOUR, MINUTE, SECOND } from "../../support/time";
 import type { ClusterPlan } from "../cluster/check";
 import { ifKnown, isPending, type OptionalInput } from "../core/inputs";
@@ -32,7 +32,7 @@ import { programArgument } from "./arguments";
 import { checkCredentials } from "./credentials";
 import { type EnvPlan, readEnv } from "./env";
 import { jobTexts, jobUriTargets } from "./jobUris";
-import { checkLivyTakes, entryFilePath, isJar, rootPath } from "./paths";
+import { checkLivyTakes, entryFilePath, rootPath } from "./paths";
 import { checkInterpreterIsUsed, entryModule, type PythonPlan, readPython } from "./python";
 import { checkSecretsAvoidShell, findRunSecrets, type RunSecrets, type SecretSources } from "./secrets";
 import { settingFields } from "./settingRules";
@@ -260,14 +260,15 @@ function checkOnDemandTimeout(job: Pick<JobPlan, "timeout">, timeoutArg: Arg): v
   }
 }
 
-/** `className` is only for a jar, and `python` is only for a Python file. */
+/** For each kind of job, the arguments that only another kind uses. */
+const UNUSED_ARGUMENTS: Record<JobKind, { key: "className" | "python"; problem: string }[]> = {
+  python: [{ key: "className", problem: "has no effect on a Python entry file." }],
+  jar: [{ key: "python", problem: "is for a Python entry file, and a jar does not use it." }],
+};
+
 function checkArgumentsSuitEntryFile(job: Pick<JobPlan, "entryFilePath" | "className" | "python">, arg: Arg): void {
-  const entry = ifKnown(job.entryFilePath) ?? "";
-  if (job.className && entry.endsWith(".py")) {
-    arg.at("className").report("argument-has-no-effect", "has no effect on a Python entry file.", "Remove it.");
-  }
-  if (job.python && isJar(entry)) {
-    const problem = "is for a Python entry file, and a jar does not use it.";
-    arg.at("python").report("argument-has-no-effect", problem, "Remove it.");
+  const kind = kindOfFile(ifKnown(job.entryFilePath) ?? "");
+  for (const { key, problem } of kind ? UNUSED_ARGUMENTS[kind] : []) {
+    if (job[key]) arg.at(key).report("argument-has-no-effect", problem, "Remove it.");
   }
 }

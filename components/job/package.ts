@@ -8,6 +8,8 @@ import {
   DEPENDENCY_FOLDERS,
   findMainClass,
   fixFolderCase,
+  type JobKind,
+  kindOfJob,
   resolveLocal,
   type Runtime,
 } from "../../bundle";
@@ -17,7 +19,6 @@ import { ifKnown, isPending } from "../core/inputs";
 import type { Arg } from "../core/rules/arg";
 import { className, type JobPlan } from "./check";
 import { checkJobUris, fixedFolderOf, jobTexts, jobUriTargets } from "./jobUris";
-import { isJar } from "./paths";
 import { checkPythonCode, type ClusterSoftware } from "./pythonCode";
 import { sparkSettings } from "./settings";
 
@@ -59,13 +60,17 @@ function packageJob(name: string, jobs: Record<string, JobPlan>, jobsArg: Arg, c
   const isOwnFirst =
     isPending(sparkConfig.value) || sparkConfig.keys.some((key) => key.endsWith(".userClassPathFirst"));
   arg.memoize(`jars ${isOwnFirst}`, () => checkJars(bundle, { entry: blobName(entry), runtime }, isOwnFirst, arg));
-  // After an error in the files or in the choice of Python, most findings about the code would only follow from it.
-  if (entry.endsWith(".py") && !hasFileErrors(arg)) {
-    checkPythonCode({ bundle, path, entry, python: job.python }, arg, cluster);
-  }
 
   const bundledJob = { ...job, bundle, entryFilePath: blobName(entry) };
-  return isJar(entry) ? { ...bundledJob, className: mainClass(bundledJob, arg, runtime) } : bundledJob;
+  const readCode: Record<JobKind, () => JobPlan> = {
+    python() {
+      // After an error in the files or in the choice of Python, most findings about the code would only follow from it.
+      if (!hasFileErrors(arg)) checkPythonCode({ bundle, path, entry, python: job.python }, arg, cluster);
+      return bundledJob;
+    },
+    jar: () => ({ ...bundledJob, className: mainClass(bundledJob, arg, runtime) }),
+  };
+  return readCode[kindOfJob(entry)]();
 }
 
 /** The paths that this job, and the others with the same local folder, use in it. `BundleRequest` describes each. */

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { REFUSED_BY_LIVY, UNSAFE_IN_BLOB_NAME } from "../../bundle";
+import { kindOfFile, NO_ENTRY_FILE, REFUSED_BY_LIVY, UNSAFE_IN_BLOB_NAME } from "../../bundle";
 import { quote } from "../../support/wording";
 import { fillMarkers, hasMarker } from "../core/markers";
 import { CONTAINER_NAME, CONTAINER_NAME_HINT } from "../core/paths";
@@ -11,17 +11,11 @@ const URI = /^\w+:\/\/(?:([^@/]+)@)?[^/]*\/*([^?]*)/;
 const OUTER_SLASHES = /^\/+|\/+$/g;
 /** The start of "/main.py", "C:/main.py" or "file:/main.py". */
 const ABSOLUTE_PATH = /^(\/|[a-z]:\/|\w+:\/)/i;
-const ENTRY_FILE_EXTENSION = /\.(py|jar|JAR)$/;
 
 /** A relative path in the form that storage uses, whichever operating system it was typed on. */
 export function normalizePath(path: string): string {
   const withSlashes = path.replaceAll("\\", "/").normalize("NFC");
   return hasMarker(withSlashes) ? withSlashes : posix.normalize(withSlashes);
-}
-
-/** Whether a file's name ends in `.jar`, in any letter case. */
-export function isJar(path: string): boolean {
-  return /\.jar$/i.test(path);
 }
 
 /** Warns of a path or a URI that Livy would refuse as the address of a file. */
@@ -74,8 +68,8 @@ export function entryFilePath(text: Rule<string>): Rule<string> {
       return arg.report("invalid-value", "is outside the job folder.", "Choose a folder that holds it.");
     }
     // If the path ends in a helper, only the run knows the extension. Filling in ".py" lets such a path pass.
-    if (!ENTRY_FILE_EXTENSION.test(fillMarkers(entry, ".py"))) {
-      const problem = "is neither a .py nor a .jar file, and Data Factory runs only those.";
+    if (!kindOfFile(fillMarkers(entry, ".py"))) {
+      const problem = `is ${NO_ENTRY_FILE}, and Data Factory runs only those.`;
       return arg.report("invalid-value", problem, "Name such a file.");
     }
     return entry;

@@ -1,4 +1,5 @@
 import { unshippedModules } from "../../../analysis";
+import { runsPython } from "../../../bundle";
 import { HDINSIGHT } from "../../../components/internal";
 import { ifReadable, UserError } from "../../../support/errors";
 import { ensureClusterSpark, ensureUserSpark, type Spark } from "../install";
@@ -44,7 +45,7 @@ async function reasonToUseUserSpark(batch: Batch, isClusterKnown: boolean): Prom
   if (!isClusterKnown) return "what this pipeline's cluster has is not known";
 
   const python = await findUserPython().catch(() => undefined);
-  const unshipped = batch.entry.endsWith(".py")
+  const unshipped = runsPython(batch.entry)
     ? (ifReadable(() => unshippedModules(batch.entry, batch.dependencies.pyFiles)) ?? [])
     : [];
   const installed = python ? await installedAmong(python, unshipped) : [];

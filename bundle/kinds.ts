@@ -1,0 +1,37 @@
+// The kinds of job. Code that differs by kind reads this table, or has a `Record<JobKind, …>` of its own. So when a kind
+// is added here, the compiler names every place that it must touch.
+
+export type JobKind = "python" | "jar";
+
+interface KindFacts {
+  /** How the name of its entry file ends. Messages show the first. */
+  extensions: string[];
+  /** Whether the driver is a Python process, which imports the job's modules and gets its variables from Spark. */
+  runsPython: boolean;
+  /** What to do when the job's folder has no such entry file, and none with a similar name. */
+  fixIfMissing: string;
+}
+
+export const JOB_KINDS: Record<JobKind, KindFacts> = {
+  python: { extensions: [".py"], runsPython: true, fixIfMissing: "Give the file from that folder." },
+  jar: { extensions: [".jar", ".JAR"], runsPython: false, fixIfMissing: "Build the jar first." },
+};
+
+const ALL_KINDS = Object.keys(JOB_KINDS) as JobKind[];
+
+/** For messages: "neither a .py nor a .jar file". */
+export const NO_ENTRY_FILE = `neither ${ALL_KINDS.map((kind) => `a ${JOB_KINDS[kind].extensions[0]}`).join(" nor ")} file`;
+
+/** The kind of job that a file of this name is the entry of, if any. */
+export function kindOfFile(path: string): JobKind | undefined {
+  return ALL_KINDS.find((kind) => JOB_KINDS[kind].extensions.some((extension) => path.endsWith(extension)));
+}
+
+/** The kind of a job. An entry with no extension counts as Python: it is a module, or a name that a run completes. */
+export function kindOfJob(entry: string): JobKind {
+  return kindOfFile(entry) ?? "python";
+}
+
+export function runsPython(entry: string): boolean {
+  return JOB_KINDS[kindOfJob(entry)].runsPython;
+}
