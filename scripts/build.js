@@ -30,6 +30,7 @@ for (const path of [
 for (const name of ["check.yml", "preview.yml", "deploy.yml"]) {
   copyFileSync(join(root, ".github/workflows", name), join(dist, "cli/init", name));
 }
-require(join(dist, "scripts/schema/generate")).generate();
-// Last, so that its presence shows a whole build.
-copyFileSync(join(root, "components/job/empty"), join(dist, "components/job/empty"));
+require(join(dist, "scripts/schema/generate"))
+  .generate()
+  // Last, so that its presence shows a whole build.
+  .then(() => copyFileSync(join(root, "components/job/empty"), join(dist, "components/job/empty")));

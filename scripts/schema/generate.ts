@@ -7,15 +7,15 @@ import { ROOT } from "../../sandbox/root";
 import { packageSchema } from "./packageSchema";
 import { pythonModules } from "./pythonModules";
 
-export function generate(): void {
+export async function generate(): Promise<void> {
   const declarations = exportsOf("dist/index.d.ts");
-  const schema = packageSchema(declarations);
+  const schema = await packageSchema(declarations);
   writeFileSync(join(ROOT, "dist/components/schema.json"), JSON.stringify(schema));
 
   const pythonFolder = join(ROOT, "dist/python");
   cpSync(join(ROOT, "python"), pythonFolder, { recursive: true, filter: (path) => !path.endsWith("__pycache__") });
   const helpers = declarations.filter(ts.isFunctionDeclaration).map((node) => node.name?.text ?? "");
-  for (const [name, source] of Object.entries(pythonModules(schema, helpers))) {
+  for (const [name, source] of Object.entries(pythonModules(schema, [...new Set(helpers)]))) {
     writeFileSync(join(pythonFolder, "spark_pipeline", name), source);
   }
 }

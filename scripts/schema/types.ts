@@ -1,6 +1,5 @@
 // The part of Pulumi's package schema that this package uses.
 
-export const ANY_REFERENCE = "pulumi.json#/Any";
 export const LOCAL_REFERENCE_PREFIX = "#/types/";
 
 /** A type: a scalar, a list, a map or a reference. */

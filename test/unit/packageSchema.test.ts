@@ -1,7 +1,5 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { ComponentProvider } from "@pulumi/pulumi/provider/experimental/provider";
-import { SparkPipeline } from "spark-pipeline";
 import { ROOT } from "../../sandbox/root";
 import { referredToken } from "../../scripts/schema/pythonText";
 import type { ObjectSpec, PackageSchema, PropertySpec, TypeSpec } from "../../scripts/schema/types";
@@ -23,23 +21,9 @@ const properties = Object.entries({
   })),
 );
 
-test("the built schema is the one that Pulumi's analyzer makes, but for type names and what it marks", async () => {
-  const provider = new ComponentProvider({ components: [SparkPipeline], dirname: ROOT, name: "spark-pipeline" });
-  const text = (await provider.getSchema()).replace(/(:index:\w+)Args"/g, '$1"').replaceAll('"number"', '"integer"');
-  const analyzed = JSON.parse(text);
-
-  const unmarked = structuredClone(schema);
-  delete unmarked.resources["spark-pipeline:index:SparkPipeline"].inputProperties.hardened.default;
-  delete unmarked.resources["spark-pipeline:index:SparkPipeline"].inputProperties.keepReleases.default;
-  for (const type of Object.values(unmarked.types)) {
-    delete type.description;
-    for (const property of Object.values((type as ObjectSpec).properties ?? {})) {
-      delete property.default;
-      delete property.secret;
-    }
-  }
-  expect(unmarked).toEqual(analyzed);
+test("the schema requires the jobs and the resource group, and describes every type", () => {
   expect(component.requiredInputs).toEqual(["jobs", "resourceGroupName"]);
+  expect(Object.keys(schema.types).filter((token) => !schema.types[token].description)).toEqual([]);
 });
 
 test("the schema marks secrets, whole numbers and the defaults that are literals", () => {
