@@ -2,7 +2,7 @@
 const PUBLISHED = ["support", "bundle", "analysis", "components", "runs", "offline", "cli"];
 const LAYERS = [...PUBLISHED, "sandbox", "scripts", "bench"];
 const SUBJECTS = ["factory", "storage", "cluster", "job", "pipeline", "triggers", "monitoring"];
-const CODE_FOR_AZURE = "^(offline/azure|cli/(azure|runs|logs))/|^cli/run/(azure|follow)";
+const CODE_FOR_AZURE = "^(runs|offline/azure|cli/(azure|runs|logs))/|^cli/run/(azure|follow)";
 
 const forbid = (name, from, to) => ({ name, severity: "error", from, to });
 const anyOf = (folders) => `^(${folders.join("|")})/`;

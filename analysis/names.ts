@@ -7,8 +7,6 @@ import type { Import, Outline } from "./outline";
 /** A name such as `__file__`, which Python itself may define. */
 export const SPECIAL_NAME = /^__.*__$/;
 
-const starImportsByOutline = new WeakMap<Outline, Import[]>();
-
 /** Whether the job ships the module that it starts in, and that module may have the function to call. */
 export function hasEntryPoint(importPath: ImportPath): boolean {
   if (!importPath.entryModule) return true;
@@ -42,13 +40,7 @@ export function mayImportWithStar(
   });
 }
 
-/** They are asked for once for each name that a file takes from one, so they are found only once. */
-export function starImportsIn(outline: Outline): Import[] {
-  let starImports = starImportsByOutline.get(outline);
-  if (!starImports) {
-    const imports = outline.blocks.flatMap(({ facts }) => facts).filter((fact) => fact.kind === "import");
-    starImports = imports.filter(({ names }) => names[0] === "*");
-    starImportsByOutline.set(outline, starImports);
-  }
-  return starImports;
+export function starImportsIn({ blocks }: Outline): Import[] {
+  const imports = blocks.flatMap(({ facts }) => facts.filter((fact) => fact.kind === "import"));
+  return imports.filter(({ names }) => names[0] === "*");
 }

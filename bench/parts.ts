@@ -3,8 +3,7 @@ import { cpSync, mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { ensureClusterSpark } from "../offline/local/install";
 import { LOCAL_ENVIRONMENT } from "../offline/local/submit";
-import { pythonEnvironment } from "../sandbox/pythonEnvironment";
-import { ensurePythonHost } from "../sandbox/realParts/install";
+import { ensurePythonHost, pythonEnvironment } from "../sandbox/realParts/install";
 import { ROOT } from "../sandbox/root";
 import { UserError } from "../support/errors";
 import { outputOf } from "../support/processes";
@@ -71,6 +70,7 @@ async function measureOnePipeline(folder: string, rounds: number): Promise<PartR
     previewVsUsual: usual.preview.median / ours.preview.median,
     upVsUsual: usual.up.median / ours.up.median,
     previewOverTuned: ours.preview.median / tuned.preview.median,
+    upOverTuned: ours.up.median / tuned.up.median,
     coldOverTuned: ours.coldPreview.median / tuned.coldPreview.median,
   };
   return { figures, ratios };

@@ -7,12 +7,11 @@ export { FINDINGS_CHANNEL, type PublishedFindings } from "./core/findingLog";
 export { type Host, HOST_KEY } from "./core/host";
 export { checkPlainArgs } from "./core/rules/verify";
 export { readPlan } from "./plan";
-export { COMPONENT_TOKEN, PLUGIN_FILE } from "./schema";
+export * from "./schema";
 export { textInSnakeCase } from "./spelling";
 
 // Data Factory's expressions, our helpers inside texts, and the escapes for YARN's shell.
 export * as expressions from "./core/expressions";
-export { evaluateText, evaluateValue, type Expression, type SystemVariables } from "./core/expressions";
 export { hasMarker, type Marker, marker, MARKER_PREFIX, splitMarkers } from "./core/markers";
 export { runVariables, triggerVariables } from "./core/text/places";
 export * as shell from "./core/text/shell";
@@ -28,7 +27,7 @@ export { LOG_FOLDERS } from "./job/logs";
 export { type Dependency, INNER_ACTIVITY_KEYS, OUTER_KEYS } from "./pipeline/activities";
 export { convertToType, parseParameterType } from "./pipeline/parameters";
 export * as sdk from "./pipeline/sdk";
-export { ianaZone, isWindowsZone } from "./core/timeZones";
+export { ianaZone } from "./core/timeZones";
 export { blobPathToPrefix } from "./triggers/blobPaths";
 export { lastWindowBy, windowEnd, type WindowSize } from "./triggers/windows";
 

@@ -2,7 +2,7 @@
 import type { Finding } from "../support/findings";
 import { snakeCase } from "../support/wording";
 import * as helpers from "./core/text/helpers";
-import { COMPONENT_TOKEN, readSchema, type SchemaType } from "./schema";
+import { COMPONENT_TOKEN, LOCAL_REFERENCE_PREFIX, type NamedType, readSchema, type TypeSpec } from "./schema";
 
 /** One step of a path such as `jobs.clean.sparkConfig["spark.app.name"]` or `dataLakes[0]`. */
 const PATH_STEP = /\["(?:[^"\\]|\\.)*"\]|\[\d+\]|[^.[]+/g;
@@ -35,9 +35,11 @@ export function textInSnakeCase(text: string): string {
 /** It follows the schema, so that the user's own keys, such as a job's name, stay as they are. */
 function pathInSnakeCase(path: string): string {
   const { types, resources } = readSchema();
-  let current: SchemaType | undefined = { properties: resources[COMPONENT_TOKEN].inputProperties };
+  let current: (TypeSpec & Partial<NamedType>) | undefined = { properties: resources[COMPONENT_TOKEN].inputProperties };
   return path.replace(PATH_STEP, (step) => {
-    const type = current?.$ref ? types[decodeURIComponent(current.$ref.replace("#/types/", ""))] : current;
+    const type: typeof current = current?.$ref
+      ? types[decodeURIComponent(current.$ref.replace(LOCAL_REFERENCE_PREFIX, ""))]
+      : current;
     const property = type?.properties?.[step];
     current = property ?? type?.items ?? type?.additionalProperties;
     return property ? snakeCase(step) : step;

@@ -1,8 +1,7 @@
-import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseDocument } from "yaml";
-import { cacheFolder } from "../support/cache";
+import { cacheFolder, cacheKey } from "../support/cache";
 import { UserError } from "../support/errors";
 import { readText } from "../support/textFile";
 import { ROOT } from "./root";
@@ -23,7 +22,9 @@ export interface SandboxedProject {
  * Opens this checkout's project in a sandbox, and creates its stacks there. Pulumi writes to a stack's config file, so
  * the sandbox gets copies of those files, and links to the rest of the checkout.
  */
-export async function openThisProject(folder = defaultFolder()): Promise<SandboxedProject> {
+export async function openThisProject(
+  folder = join(cacheFolder(), `sandbox-${cacheKey(ROOT)}`),
+): Promise<SandboxedProject> {
   const sandbox = await Sandbox.open(folder);
   const cwd = join(folder, "project");
   linkProject(cwd);
@@ -40,12 +41,6 @@ export async function openThisProject(folder = defaultFolder()): Promise<Sandbox
     }
   }
   return { sandbox, cwd, stacks };
-}
-
-/** A folder in the cache, which is different for each checkout. */
-function defaultFolder(): string {
-  const checkoutHash = createHash("sha1").update(ROOT).digest("hex").slice(0, 8);
-  return join(cacheFolder(), `sandbox-${checkoutHash}`);
 }
 
 /** Makes a Pulumi project that links to the checkout's program, but reads its stacks' config from its own folder. */

@@ -17,19 +17,8 @@ function step(title, command, args) {
 }
 
 function newestSource() {
-  const folders = [
-    "support",
-    "bundle",
-    "components",
-    "runs",
-    "offline",
-    "cli",
-    "python",
-    "sandbox",
-    "scripts",
-    "bench",
-    ".github/workflows",
-  ];
+  const { include } = require("../tsconfig.json");
+  const folders = [...include.filter((name) => !["index.ts", "stacks"].includes(name)), "python", ".github/workflows"];
   const files = folders.flatMap((folder) =>
     readdirSync(join(root, folder), { recursive: true }).map((file) => join(folder, file)),
   );

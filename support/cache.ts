@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
@@ -28,6 +29,11 @@ export function cacheFolder(): string {
   if (SPARK_PIPELINE_CACHE) return resolve(SPARK_PIPELINE_CACHE);
   const userCache = XDG_CACHE_HOME || join(homedir(), ".cache");
   return resolve(userCache, "spark-pipeline");
+}
+
+/** A short hash that names an entry in the cache. It hashes JSON, so the names and order of object keys count. */
+export function cacheKey(...parts: unknown[]): string {
+  return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 20);
 }
 
 /**

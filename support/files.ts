@@ -25,6 +25,12 @@ export function foldersUpFrom(start: string): string[] {
   return folder === dirname(folder) ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
 }
 
+/** The folders that hold a relative path, from the innermost to the one that it starts in: "a/b/", "a/" and "". */
+export function foldersAbove(path: string): string[] {
+  const folders = [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
+  return [...folders.reverse(), ""];
+}
+
 /** Reads up to `length` bytes of a file, starting at `position`. */
 export function readBytes(source: string, position: number, length: number): Buffer {
   const descriptor = openSync(source, "r");

@@ -1,3 +1,5 @@
+import { countWhile } from "./records";
+
 const LINE_BREAK = /\r\n?|\n/g;
 
 /** Converts between offsets in a text and its lines and columns. Lines and columns count from 1. */
@@ -12,18 +14,8 @@ export class Lines {
   }
 
   positionOf(offset: number): { line: number; column: number } {
-    // A binary search for the last line that starts at or before the offset.
-    let low = 0;
-    let high = this.starts.length;
-    while (high - low > 1) {
-      const middle = Math.floor((low + high) / 2);
-      if (this.starts[middle] <= offset) {
-        low = middle;
-      } else {
-        high = middle;
-      }
-    }
-    return { line: low + 1, column: offset - this.starts[low] + 1 };
+    const line = countWhile(this.starts, (start) => start <= offset);
+    return { line, column: offset - this.starts[line - 1] + 1 };
   }
 
   offsetOf(line: number, column: number): number {

@@ -48,3 +48,14 @@ export function parseExactly(json: string): unknown {
 function isRoundedInteger(text: string): boolean {
   return INTEGER.test(text) && !Number.isSafeInteger(Number(text)) && String(Number(text)) !== text;
 }
+
+/** How many items at the start of a list pass a test, which all the later ones fail. It is a binary search. */
+export function countWhile<T>(items: T[], passes: (item: T) => boolean): number {
+  let [low, high] = [0, items.length];
+  while (low < high) {
+    const middle = Math.floor((low + high) / 2);
+    if (passes(items[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

@@ -1,4 +1,5 @@
 // Finds the assignments that can give a variable its value at one place in a file.
+import { countWhile } from "../../support/records";
 import { isBinding, nameOf, type Node } from "./nodes";
 import type { PythonSource } from "./source";
 
@@ -58,7 +59,8 @@ export class Scopes {
   reaching(name: string, scope: Node | undefined, use?: Node): Assignment[] | undefined {
     const targets = this.bindingsOf(name).get(scope) ?? [];
     if (this.sharedNames.has(name)) return undefined;
-    const count = use ? countBefore(targets, use) : targets.length;
+    // A name such as `df` may be set thousands of times.
+    const count = use ? countWhile(targets, ({ from }) => from < use.from) : targets.length;
     const useAncestors = use ? ancestorsOf(use) : [];
     const outerLoop = useAncestors.findLast((node) => LOOPS.includes(node.type) && scopeOf(node) === scope);
 
@@ -96,17 +98,6 @@ export class Scopes {
     this.bindings.set(name, byScope);
     return byScope;
   }
-}
-
-/** A binary search, because a name such as `df` may be set thousands of times. */
-function countBefore(nodes: Node[], use: Node): number {
-  let [low, high] = [0, nodes.length];
-  while (low < high) {
-    const middle = Math.floor((low + high) / 2);
-    if (nodes[middle].from < use.from) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 function ancestorsOf(node: Node): Node[] {

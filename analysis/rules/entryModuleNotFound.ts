@@ -13,7 +13,7 @@ export const entryModuleNotFound: Rule<"entry-module-not-found"> = {
   why: "The cluster imports the module by that name, so the job would fail before any of its code runs.",
   errorCode: 2312,
   bad: { files: { "daily.py": SESSION }, job: { entryModule: "dialy" } },
-  good: { files: { "daily.py": SESSION }, job: { entryModule: "daily" } },
+  good: { job: { entryModule: "daily" } },
   create: (code, reporter) => ({ start: () => checkEntryModule(code, reporter.at("entryModule")) }),
 };
 

@@ -3,7 +3,7 @@ import type { Module } from "../importPath";
 import { targetOf } from "../imports";
 import { MAIN } from "../outline";
 import type { Located } from "../values";
-import { type Problem, type Rule, SESSION } from "./rule";
+import { type Problem, type Rule, script, SESSION } from "./rule";
 
 export const importFails: Rule<"import-fails"> = {
   id: "import-fails",
@@ -13,7 +13,7 @@ export const importFails: Rule<"import-fails"> = {
     "entry file that you run with `python -m` on your machine.",
   errorCode: 2312,
   bad: { files: { "main.py": `${SESSION}\nfrom steps import claen`, "steps.py": "def clean(df): ..." } },
-  good: { files: { "main.py": `${SESSION}\nfrom steps import clean`, "steps.py": "def clean(df): ..." } },
+  good: script(`${SESSION}\nfrom steps import clean`),
   create(code) {
     const reportedPackages = new Set<Module>();
 

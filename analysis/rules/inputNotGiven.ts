@@ -7,8 +7,6 @@ import { allCertain, firstCertain, isWholeText } from "../values/value";
 import { type Problem, type Rule, script, SESSION } from "./rule";
 import { findRefusedOptions } from "./unknownOption";
 
-const EXAMPLE = `import os\n${SESSION}\nregion = os.environ["REGION"]`;
-
 export const inputNotGiven: Rule<"input-not-given"> = {
   id: "input-not-given",
   summary: "The code needs an argument or an environment variable that the job is not given",
@@ -16,8 +14,8 @@ export const inputNotGiven: Rule<"input-not-given"> = {
     "A job gets only its `arguments` and its `env`, and nothing from your shell. Variables are checked only on " +
     "the default on-demand cluster, since any other may set its own.",
   errorCode: 2312,
-  bad: script(EXAMPLE),
-  good: script(EXAMPLE, { env: { REGION: "north" } }),
+  bad: script(`import os\n${SESSION}\nregion = os.environ["REGION"]`),
+  good: { job: { env: { REGION: "north" } } },
   create: (code) => ({ end: () => [...checkOptions(code), ...checkArgv(code), ...checkVariables(code)] }),
 };
 

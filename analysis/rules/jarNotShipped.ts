@@ -5,8 +5,6 @@ import type { PythonJob } from "../job";
 import { isWholeText, type Value } from "../values/value";
 import { type Problem, type Rule, script, SESSION } from "./rule";
 
-const EXAMPLE = `${SESSION}\nspark.range(1).write.format("delta").saveAsTable("days")`;
-
 export const jarNotShipped: Rule<"jar-not-shipped"> = {
   id: "jar-not-shipped",
   summary: "The code uses a format such as `delta`, and the job has no jar for it",
@@ -14,8 +12,8 @@ export const jarNotShipped: Rule<"jar-not-shipped"> = {
     "Spark has only a few formats built in, and finds any other in a jar. This is checked only on the default on- " +
     "demand cluster.",
   errorCode: 2312,
-  bad: script(EXAMPLE),
-  good: script(EXAMPLE, { packages: ["io.delta:delta-core_2.12:2.3.0"] }),
+  bad: script(`${SESSION}\nspark.range(1).write.format("delta").saveAsTable("days")`),
+  good: { job: { packages: ["io.delta:delta-core_2.12:2.3.0"] } },
   create: ({ job, reachability }) => ({
     dataSource: (found) => reachability.judge(found, found.fact.name, (name) => checkDataSource(name, job)),
   }),

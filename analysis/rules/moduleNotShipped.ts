@@ -21,7 +21,7 @@ export const moduleNotShipped: Rule<"module-not-shipped"> = {
     "that has `python`.",
   errorCode: 2312,
   bad: script(`${SESSION}\nimport requests`),
-  good: script(`${SESSION}\nimport requests`, { python: { requirements: ["requests==2.32.3"] } }),
+  good: { job: { python: { requirements: ["requests==2.32.3"] } } },
   create(code) {
     const reportedModules = new Set<string>();
 

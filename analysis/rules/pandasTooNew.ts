@@ -4,14 +4,13 @@ import { importedNames } from "../unshipped";
 import { type Rule, script, SESSION } from "./rule";
 
 const PANDAS_2_OR_LATER = /^pandas==[2-9]/;
-const EXAMPLE = `${SESSION}\nspark.sql("select now()").toPandas()`;
 
 export const pandasTooNew: Rule<"pandas-too-new"> = {
   id: "pandas-too-new",
   summary: "The job uploads pandas 2, and its code may make a call that fails with pandas 2 on Spark 3.3",
   why: "Spark 3.3 calls `iteritems`, and casts to `datetime64` with no unit. pandas 2 has neither.",
-  bad: script(EXAMPLE, { python: { requirements: ["pandas==2.0.3"] } }),
-  good: script(EXAMPLE, { python: { requirements: ["pandas==1.5.3"] } }),
+  bad: script(`${SESSION}\nspark.sql("select now()").toPandas()`, { python: { requirements: ["pandas==2.0.3"] } }),
+  good: { job: { python: { requirements: ["pandas==1.5.3"] } } },
   create: (code, reporter) => ({
     start() {
       const pin = code.job.bundle.requirements?.pins.find((candidate) => PANDAS_2_OR_LATER.test(candidate));

@@ -10,7 +10,7 @@ import type { Reachability } from "../reachability";
 import { factsOfKind, type Located } from "../values";
 import { GAP, mayReceive } from "../values/given";
 import { allCertain } from "../values/value";
-import { type Problem, type Rule, SESSION } from "./rule";
+import { type Problem, type Rule, script, SESSION } from "./rule";
 
 /**
  * A path on a Windows drive, in Databricks' file system, in a laptop's own HDFS or in a person's home folder, such as
@@ -31,10 +31,7 @@ export const pathNotOnCluster: Rule<"path-not-on-cluster"> = {
     "zip.",
   errorCode: 2312,
   bad: { files: { "main.py": `${SESSION}\nrules = open("conf/rules.json").read()`, "conf/rules.json": "{}" } },
-  good: {
-    files: { "main.py": `${SESSION}\nrules = open("rules.json").read()`, "conf/rules.json": "{}" },
-    job: { files: ["conf/rules.json"] },
-  },
+  good: script(`${SESSION}\nrules = open("rules.json").read()`, { files: ["conf/rules.json"] }),
   create({ job, reachability }) {
     const checker = new PathChecker(job, reachability);
     return { path: (found) => checker.check(found) };

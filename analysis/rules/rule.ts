@@ -18,8 +18,8 @@ export interface Rule<Id extends string> {
   errorCode?: number;
   /** A job that has this finding and no other. */
   bad: Example;
-  /** The same job, mended. */
-  good: Example;
+  /** The files and the arguments that take the place of that job's, to mend it. */
+  good: Partial<Example>;
   /** Starts to look at one job. `reporter` is for a finding about one of the job's arguments, and not about a line. */
   create(code: JobCode, reporter: Reporter<Id>): Visitor;
 }

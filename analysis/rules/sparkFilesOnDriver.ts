@@ -1,5 +1,5 @@
 import { Guard } from "../outline";
-import { type Rule, SESSION } from "./rule";
+import { type Rule, script, SESSION } from "./rule";
 
 export const sparkFilesOnDriver: Rule<"spark-files-on-driver"> = {
   id: "spark-files-on-driver",
@@ -12,7 +12,7 @@ export const sparkFilesOnDriver: Rule<"spark-files-on-driver"> = {
       "files/rules.json": "{}",
     },
   },
-  good: { files: { "main.py": `${SESSION}\nrules = open("rules.json").read()`, "files/rules.json": "{}" } },
+  good: script(`${SESSION}\nrules = open("rules.json").read()`),
   create: ({ reachability }) => ({
     sparkFilesOnDriver({ fact, block }) {
       // SparkFiles does find a file that the code itself has added.

@@ -22,7 +22,7 @@ export const unknownOption: Rule<"unknown-option"> = {
   why: "argparse and Click end the program when they meet an option that they do not know.",
   errorCode: 2312,
   bad: script(EXAMPLE, { arguments: ["--date", "2027-01-31"] }),
-  good: script(EXAMPLE, { arguments: ["--day", "2027-01-31"] }),
+  good: { job: { arguments: ["--day", "2027-01-31"] } },
   create: (code) => ({ end: () => findRefusedOptions(code) }),
 };
 

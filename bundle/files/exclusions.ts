@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import ignore, { type Ignore } from "ignore";
+import { foldersAbove } from "../../support/files";
 
 /** What every job leaves out, in `.gitignore` syntax. */
 const DEFAULT_EXCLUSIONS = Object.values({
@@ -71,8 +72,8 @@ export class Exclusions {
 
   /** Whether the user has negated a path, or a folder that holds it. */
   bringsBack(path: string): boolean {
-    const folders = [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index + 1));
-    return [...folders, path].some((candidate) => this.userMatcher.test(candidate).unignored);
+    const candidates = [path, ...foldersAbove(path).filter(Boolean)];
+    return candidates.some((candidate) => this.userMatcher.test(candidate).unignored);
   }
 }
 

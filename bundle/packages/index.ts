@@ -1,7 +1,7 @@
 // Turns a job's Python requirements into one archive of installed wheels for the cluster.
 import { realpathSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { cachedSync } from "../../support/cache";
+import { cachedSync, cacheKey } from "../../support/cache";
 import { UserError } from "../../support/errors";
 import { type Finding, FindingError } from "../../support/findings";
 import { lazyRequire } from "../../support/lazy";
@@ -10,7 +10,6 @@ import { pluralize } from "../../support/wording";
 import { bundleFinding, type BundleReporter, IGNORE_FINDINGS } from "../checks";
 import { MAX_FILE_SIZE } from "../files/contents";
 import { members } from "../files/zip";
-import { cacheKey } from "./cacheKey";
 import { explainInstallError } from "./explain";
 import { installInto, type WheelTarget } from "./installer";
 import { hashLocalWheels } from "./localWheels";

@@ -4,7 +4,7 @@ import { stringsIn } from "../../support/records";
 import { quote } from "../../support/wording";
 import { bundleFinding, type BundleReporter } from "../checks";
 import { readAnswer, saveAnswer } from "./answers";
-import { cacheKey } from "./cacheKey";
+import { cacheKey } from "../../support/cache";
 import { resolvePins, type WheelTarget } from "./installer";
 import {
   bindingsOf,

@@ -1,4 +1,4 @@
-import { type Expression, expressions } from "../../components/internal";
+import { expressions } from "../../components/internal";
 import type { Properties } from "../../offline/azure/wire";
 import { commandFinding } from "../../offline/checks";
 import { isRecord } from "../../support/records";
@@ -182,7 +182,7 @@ class TemplateResolver {
   }
 
   /** The value of an expression. Throws `Unresolved` if the files do not give it. */
-  private evaluate(expression: Expression, loops: LoopIndexes): unknown {
+  private evaluate(expression: expressions.Expression, loops: LoopIndexes): unknown {
     switch (expression.kind) {
       case "literal":
         return typeof expression.value === "bigint" ? Number(expression.value) : expression.value;
@@ -206,7 +206,7 @@ class TemplateResolver {
     return member;
   }
 
-  private evaluateCall(name: string, operands: Expression[], loops: LoopIndexes): unknown {
+  private evaluateCall(name: string, operands: expressions.Expression[], loops: LoopIndexes): unknown {
     if (name === "if") return this.evaluateIf(operands, loops);
 
     const args = operands.map((operand) => this.evaluate(operand, loops));
@@ -227,7 +227,10 @@ class TemplateResolver {
   }
 
   /** Evaluates only the branch that is chosen, so the other one need not be resolvable. */
-  private evaluateIf([condition, whenTrue, whenFalse]: (Expression | undefined)[], loops: LoopIndexes): unknown {
+  private evaluateIf(
+    [condition, whenTrue, whenFalse]: (expressions.Expression | undefined)[],
+    loops: LoopIndexes,
+  ): unknown {
     const conditionValue = this.requireKnown(condition && this.evaluate(condition, loops));
     const branch = conditionValue ? whenTrue : whenFalse;
     return branch && this.evaluate(branch, loops);
@@ -276,7 +279,7 @@ function takeEvenIfEmpty(reader: JsonReader, key: string): unknown {
 }
 
 /** Whether a part of an expression shows that its value may be a secret, as a call of `listKeys()` does. */
-function suggestsSecret(node: Expression): boolean {
+function suggestsSecret(node: expressions.Expression): boolean {
   if (node.kind === "call") return SECRET_FUNCTION_NAME.test(node.name);
   return node.kind === "literal" && SECRET_WORD.test(String(node.value));
 }

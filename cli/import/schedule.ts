@@ -1,5 +1,6 @@
 // Turns a schedule trigger's recurrence into a `schedule` that fires at the same instants.
-import { ianaZone, isWindowsZone } from "../../components/internal";
+import { WINDOWS_TO_IANA_MAP } from "windows-iana";
+import { ianaZone } from "../../components/internal";
 import type { Properties } from "../../offline/azure/wire";
 import { fromWallClock, HOUR, MINUTE, SECOND, zoneOffset } from "../../support/time";
 import { toCron } from "./cron";
@@ -24,7 +25,10 @@ export function importSchedule(recurrence: JsonReader): Properties | undefined {
   const recurrenceZone = isZoneOverridden ? "UTC" : declaredZone;
   // Data Factory keeps an interval of minutes or hours steady when the clocks change. A cron line does so only in UTC.
   const ignoresClockChanges = frequency === "minute" || frequency === "hour";
-  const cronZone = ignoresClockChanges && isWindowsZone(recurrenceZone) ? "UTC" : recurrenceZone;
+  const cronZone =
+    ignoresClockChanges && WINDOWS_TO_IANA_MAP.some(({ windowsName }) => windowsName === recurrenceZone)
+      ? "UTC"
+      : recurrenceZone;
 
   const start = parseInstant(startTime, recurrenceZone);
   const end = parseInstant(recurrence.text("endTime") ?? "", recurrenceZone);
@@ -90,5 +94,5 @@ function formatIfInFuture(instant: number, windowsZone: string): string | undefi
 
 /** A name that is not a Windows zone, such as the placeholder of a config value, counts as UTC. */
 function toIanaZone(windowsZone: string): string {
-  return ianaZone(isWindowsZone(windowsZone) ? windowsZone : "UTC");
+  return ianaZone(WINDOWS_TO_IANA_MAP.some(({ windowsName }) => windowsName === windowsZone) ? windowsZone : "UTC");
 }

@@ -1,5 +1,5 @@
 // Turns Data Factory's strings and expressions into the library's text, with helpers such as `parameter()`.
-import { type Expression, expressions, marker, MARKER_PREFIX, shell, splitMarkers } from "../../components/internal";
+import { expressions, marker, MARKER_PREFIX, shell, splitMarkers } from "../../components/internal";
 import { isRecord } from "../../support/records";
 
 /** The parameters of the pipeline that a text is in. */
@@ -112,7 +112,7 @@ function codeToHelpers(code: string, parameterNames: string[]): string | undefin
   return tree && nodeToHelpers(tree, parameterNames);
 }
 
-function nodeToHelpers(node: Expression, parameterNames: string[]): string | undefined {
+function nodeToHelpers(node: expressions.Expression, parameterNames: string[]): string | undefined {
   if (node.kind === "literal") return typeof node.value === "string" ? node.value : undefined;
   if (node.kind === "helper") return undefined;
   if (node.kind === "member") {
@@ -138,6 +138,6 @@ function triggerTimeHelper(path: string, format: string): string | undefined {
 }
 
 /** `pipeline().parameters.Day` as "pipeline.parameters.day". Empty for an expression that is not such a path. */
-function dottedPathOf(node: Expression): string {
+function dottedPathOf(node: expressions.Expression): string {
   return expressions.pathOf(node)?.join(".").toLowerCase() ?? "";
 }

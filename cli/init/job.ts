@@ -3,14 +3,9 @@ import { join, relative, resolve } from "node:path";
 import { UserError } from "../../support/errors";
 import { statOf } from "../../support/files";
 import { ask, choose } from "../prompt";
-import {
-  type Candidate,
-  findBuild,
-  findEntryJars,
-  findPythonCandidates,
-  mainClassesOf,
-  type Repository,
-} from "./discovery";
+import { type Candidate, findPythonCandidates } from "./discovery/entries";
+import { findBuild, findEntryJars, mainClassesOf } from "./discovery/jvm";
+import type { Repository } from "./discovery/repository";
 
 /** What a repository has before it has any code: dotfiles, a README and a licence. */
 const BOILERPLATE_FILE = /^(\.|readme|licen[sc]e)/i;

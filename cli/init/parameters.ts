@@ -1,6 +1,6 @@
 // Turns the inputs that the jobs require into parameters of the pipeline.
 import { isSecretName } from "../../support/secrets/names";
-import type { JobNeeds } from "./discovery";
+import type { JobNeeds } from "./discovery/needs";
 
 type RequiredInput = JobNeeds["inputs"][number];
 

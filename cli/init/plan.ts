@@ -4,16 +4,13 @@ import { entryModuleOf, exactPattern, type JobKind, kindOfFile, kindOfJob, NO_EN
 import { HDINSIGHT } from "../../components/internal";
 import { UserError } from "../../support/errors";
 import { choose } from "../prompt";
-import {
-  chooseExclusions,
-  choosePython,
-  entryFor,
-  findBuild,
-  findDeclarationFiles,
-  type JobNeeds,
-  needsOf,
-  Repository,
-} from "./discovery";
+import { findDeclarationFiles } from "./discovery/declarations";
+import { entryFor } from "./discovery/entries";
+import { findBuild } from "./discovery/jvm";
+import { type JobNeeds, needsOf } from "./discovery/needs";
+import { choosePython } from "./discovery/python";
+import { Repository } from "./discovery/repository";
+import { chooseExclusions } from "./discovery/uploads";
 import { chooseEntries, chooseMainClass, type JobChoices, resolveFileFlag } from "./job";
 import { type JobInputs, ParameterTable } from "./parameters";
 

@@ -56,11 +56,6 @@ function windowsZoneWithClockOf(name: string): string | undefined {
   return candidates.find((id) => weeklyOffsets(ianaZone(id)) === offsets);
 }
 
-/** Whether this is exactly the id of a Windows zone. */
-export function isWindowsZone(id: string): boolean {
-  return WINDOWS_TO_IANA_MAP.some(({ windowsName }) => windowsName === id);
-}
-
 /** An IANA zone with the same clock as a Windows zone. */
 export function ianaZone(windowsId: string): string {
   return IANA_OVERRIDES[windowsId] ?? findIana(windowsId, WORLD)[0];

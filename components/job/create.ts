@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { Blob, type BlobContainer } from "@pulumi/azure-native/storage";
 import * as pulumi from "@pulumi/pulumi";
 import { type Bundle, contentHash, MODULES_ZIP } from "../../bundle";
+import { foldersAbove } from "../../support/files";
 import { mapValues } from "../../support/records";
 import { ifKnown, mapInput } from "../core/inputs";
 import { readableName } from "../core/names";
@@ -130,11 +131,8 @@ function blobSources({ blobs, modules }: Bundle): [string, pulumi.asset.Asset | 
  */
 function modulesArchive(modules: Bundle["modules"]): pulumi.asset.Archive {
   const entries = new Map<string, { source: string }>(modules);
-  for (const name of modules.keys()) {
-    for (const slash of name.matchAll(/\//g)) {
-      const folder = name.slice(0, slash.index + 1);
-      if (!modules.has(`${folder}__init__.py`)) entries.set(folder, { source: EMPTY_FILE });
-    }
+  for (const folder of [...modules.keys()].flatMap((name) => foldersAbove(name).reverse())) {
+    if (folder && !modules.has(`${folder}__init__.py`)) entries.set(folder, { source: EMPTY_FILE });
   }
   return new pulumi.asset.AssetArchive(Object.fromEntries(fileAssets(entries)));
 }

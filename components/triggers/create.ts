@@ -9,7 +9,7 @@ import { lazyRequire } from "../../support/lazy";
 import { mapValues } from "../../support/records";
 import { toSeconds } from "../../support/time";
 import { componentFinding } from "../core/checks";
-import { literal } from "../core/expressions/write";
+import { literal } from "../core/expressions/parse";
 import { mapInput, withDefault } from "../core/inputs";
 import { hasMarker, splitMarkers } from "../core/markers";
 import { slug } from "../core/names";

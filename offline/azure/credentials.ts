@@ -1,8 +1,9 @@
 // Finds plain-text credentials in Data Factory's documents and in a component's args, and replaces them.
-import { expressions, hasMarker, marker, type Marker, splitMarkers } from "../../components/internal";
+import { expressions, hasMarker, type Marker, marker, splitMarkers } from "../../components/internal";
 import { isRecord, mapValues } from "../../support/records";
 import { MASK, replaceCredentials } from "../../support/secrets/mask";
 import { isSecretName, isValueOfSecretOption } from "../../support/secrets/names";
+import { replaceNodes, rewriteTemplate } from "./rewrite";
 
 /** How credentials are replaced. */
 export interface Replacer {
@@ -86,9 +87,9 @@ function replaceInText(text: string, replacer: Replacer, context: Context): stri
   const inCode = (code: string): string => replaceInCode(code, replacer, context);
   const inLiteral = (literal: string): string => replaceInLiteral(literal, replacer, context);
   // If the whole text is one expression, its helpers are nodes of the syntax tree, so it is not split at them.
-  if (expressions.isExpression(text)) return expressions.rewriteTemplate(text, inLiteral, inCode);
+  if (expressions.isExpression(text)) return rewriteTemplate(text, inLiteral, inCode);
   const pieces = splitMarkers(text).map((piece) => {
-    if (typeof piece === "string") return expressions.rewriteTemplate(piece, inLiteral, inCode);
+    if (typeof piece === "string") return rewriteTemplate(piece, inLiteral, inCode);
     const argument = piece.helper === "expression" ? inCode(piece.argument) : piece.argument;
     return marker(piece.helper, argument);
   });
@@ -111,7 +112,7 @@ function replaceInCode(code: string, replacer: Replacer, { name, isSecret }: Con
   const tree = expressions.tryParse(code);
   if (!tree) return replaceInLiteral(code, replacer, { name, isSecret });
   const context = { name, isSecret: isSecret && expressions.constantOf(tree) !== undefined };
-  return expressions.replaceNodes(code, tree, (node) => {
+  return replaceNodes(code, tree, (node) => {
     if (node.kind !== "literal" || typeof node.value !== "string") return undefined;
     return expressions.literal(replaceInText(node.value, replacer, context));
   });

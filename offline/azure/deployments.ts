@@ -1,4 +1,4 @@
-import { evaluateValue } from "../../components/internal";
+import { expressions } from "../../components/internal";
 import { TOKENS } from "./answers";
 import { type Document, restLinkedService, type Typed } from "./rest";
 import { forDisplay, type Properties, UNKNOWN } from "./wire";
@@ -24,7 +24,7 @@ export function deployedLinkedServices(inputs: Properties): DeployedLinkedServic
   function resolve(value: unknown): unknown {
     if (typeof value !== "string" || !ARM_EXPRESSION.test(value)) return value;
     // Inside its brackets, an ARM expression has the same syntax as one of Data Factory's.
-    return evaluateValue(`@${value.slice(1, -1)}`, functions);
+    return expressions.evaluateValue(`@${value.slice(1, -1)}`, functions);
   }
 
   const linkedServices = (template?.resources ?? []).filter(({ type }) => type === LINKED_SERVICE_TYPE);

@@ -1,10 +1,10 @@
 // The runs that a schedule or a tumbling window starts, with the values that it gives them.
 import {
-  evaluateValue,
+  expressions,
   ianaZone,
+  lastWindowBy,
   triggerVariables,
   windowEnd,
-  lastWindowBy,
   type WindowSize,
 } from "../../components/internal";
 import { mapValues } from "../../support/records";
@@ -41,7 +41,7 @@ export function parametersAt(trigger: Document, due: number, onError?: () => unk
   const variables = triggerVariables(name, due, windowStart);
   return mapValues(parametersOf(trigger), (value) => {
     try {
-      return evaluateValue(value, variables);
+      return expressions.evaluateValue(value, variables);
     } catch (error) {
       if (!onError) throw error;
       return onError();

@@ -2,15 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import {
-  evaluateText,
-  expressions,
-  PYTHON_PROPERTY,
-  readableName,
-  runVariables,
-  shell,
-  type SystemVariables,
-} from "../../components/internal";
+import { expressions, PYTHON_PROPERTY, readableName, runVariables, shell } from "../../components/internal";
 import { UserError } from "../../support/errors";
 import { formatForTerminal } from "../../support/findings";
 import { mapValues, stringsIn } from "../../support/records";
@@ -90,7 +82,7 @@ export async function runLocally(
 /** Executes the activities of one run, and holds what they share. */
 class ActivityExecutor {
   private readonly runId: string;
-  private readonly variables: SystemVariables;
+  private readonly variables: expressions.SystemVariables;
   private readonly mask: (text: string) => string;
   private readonly shownNotices = new Set<string>();
 
@@ -245,9 +237,9 @@ function evaluateSparkJob(properties: Properties, evaluate: Evaluator): SparkJob
 }
 
 /** Evaluates a property. If that is not possible on this machine, the error names the activity. */
-function evaluateProperty(activityName: string, property: unknown, variables: SystemVariables): string {
+function evaluateProperty(activityName: string, property: unknown, variables: expressions.SystemVariables): string {
   try {
-    const value = evaluateText(property, variables);
+    const value = expressions.evaluateText(property, variables);
     if (value.includes(UNKNOWN)) {
       throw new UserError(
         "it needs encrypted config or another resource's output. Give that with --config or --output",

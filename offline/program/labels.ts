@@ -25,8 +25,8 @@ function possibleLabels({ urn, parent = "" }: Resource): string[] {
   return [name, `${parentName}/${name}`, `${parentType.split(":").at(-1)}/${name}`];
 }
 
-/** A URN is `urn:pulumi:STACK::PROJECT::TYPE::NAME`. */
-function parseUrn(urn: string): { type: string; name: string } {
-  const [, , type = "", ...name] = urn.split("::");
-  return { type, name: name.join("::") };
+/** A URN is `urn:pulumi:STACK::PROJECT::PARENT_TYPE$TYPE::NAME`, and the name may contain `::` too. */
+export function parseUrn(urn: string): { type: string; name: string } {
+  const [, , types = "", ...name] = urn.split("::");
+  return { type: types.slice(types.lastIndexOf("$") + 1), name: name.join("::") };
 }

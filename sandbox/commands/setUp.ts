@@ -4,19 +4,19 @@ import { ensureInterpreter, ensureUv } from "../../bundle";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { ensureYarn } from "../../offline/local/yarn/cluster";
 import { runMain } from "../../support/errors";
-import { ensureAzurite } from "../azurite";
-import { buildExampleJars } from "../jars";
-import { ensureNewerNode } from "../newerNode";
-import { ensurePulumi, ensureYamlHost } from "../pulumiCli";
-import { pythonEnvironment } from "../pythonEnvironment";
 import {
   ensureAzureDrivers,
   ensureAzurerm,
+  ensureAzurite,
   ensureCheckov,
   ensureEvaluator,
   ensureLivy,
+  ensureNewerNode,
   ensurePythonHost,
+  pythonEnvironment,
 } from "../realParts/install";
+import { buildExampleJars } from "../jars";
+import { ensurePulumi, ensureYamlHost } from "../pulumiCli";
 
 runMain(async () => {
   const [spark] = await Promise.all([ensureClusterSpark(), ensurePulumi()]);

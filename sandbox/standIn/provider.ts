@@ -26,6 +26,7 @@ import { deployedLinkedServices } from "../../offline/azure/deployments";
 import { restLinkedService } from "../../offline/azure/rest";
 import { type Properties, reveal } from "../../offline/azure/wire";
 import { writeBlob } from "../../offline/local/blobs";
+import { parseUrn } from "../../offline/program/labels";
 import { isRecord, mapValues, replaceDeep } from "../../support/records";
 import { StandInCloud, type StoredResource } from "./cloud";
 import { refuseCreate, refuseDelete, refuseInputs, refuseMissing, refuseWrite } from "./refusals";
@@ -186,12 +187,6 @@ async function invoke(token: string, inputs: Properties): Promise<InvokeResult> 
   const outputs = answerInvoke(token, args, id ? cloud.get(id)?.inputs : undefined);
   if (!outputs) throw new Error(`The stand-in does not know ${token}.`);
   return { outputs };
-}
-
-/** A URN is `urn:pulumi:STACK::PROJECT::PARENT_TYPE$TYPE::NAME`, and the name may contain `::` too. */
-function parseUrn(urn: string): { type: string; name: string } {
-  const [, , types, ...nameParts] = urn.split("::");
-  return { type: types.split("$").at(-1) as string, name: nameParts.join("::") };
 }
 
 /** Whether a token belongs to the random provider, which never calls Azure. */

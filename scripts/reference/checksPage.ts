@@ -53,13 +53,13 @@ function ruleSections(): string[] {
     `${summary}. ${why}`,
     "This job is reported:",
     ...showExample(bad),
-    "This one is not:",
+    "This change mends it:",
     ...showExample(good),
   ]);
   return ["## The rules about Python code, with examples", ...sections];
 }
 
-function showExample({ files, job }: Example): string[] {
+function showExample({ files = {}, job }: Partial<Example>): string[] {
   const paths = Object.keys(files);
   const modules = paths.filter((path) => path.endsWith(".py"));
   const otherFiles = paths.filter((path) => !modules.includes(path)).map(code);
@@ -69,6 +69,6 @@ function showExample({ files, job }: Example): string[] {
   return [
     ...modules.map((path) => ["```python", `# ${path}`, files[path], "```"].join("\n")),
     ...(otherFiles.length > 0 ? [`Its folder also has ${otherFiles.join(" and ")}.`] : []),
-    ...(settings.length > 0 ? [`It is given ${settings.join(" and ")}.`] : []),
+    ...(settings.length > 0 ? [`The job is given ${settings.join(" and ")}.`] : []),
   ];
 }

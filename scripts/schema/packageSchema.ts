@@ -7,7 +7,7 @@ import { SparkPipeline } from "../../components";
 import { ROOT } from "../../sandbox/root";
 import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { docComment } from "../reference/declarations";
-import type { PackageSchema, PropertySpec } from "./types";
+import type { PackageSchema, PropertySpec } from "../../components/internal";
 
 const SECRET_PROPERTIES = ["Secret.value"];
 /**
@@ -28,7 +28,7 @@ export async function packageSchema(declarations: ts.NamedDeclaration[]): Promis
     const name = token.slice(token.lastIndexOf(":") + 1);
     const declaration = declarations.find((node) => node.name?.getText().replace(/Args$/, "") === name);
     type.description = docComment(declaration as ts.Node);
-    if ("properties" in type) markProperties(name, type.properties);
+    markProperties(name, type.properties ?? {});
   }
   for (const component of Object.values(schema.resources)) markProperties("", component.inputProperties);
   return schema;

@@ -1,7 +1,9 @@
 // Writes the modules of the Python package that follow from the schema. The others are in python/.
 import { snakeCase } from "../../support/wording";
 import { docstring, inputType, literal, outputType, referredToken, typeName } from "./pythonText";
-import type { ComponentSpec, EnumSpec, ObjectSpec, PackageSchema, PropertySpec, TypeSpec } from "./types";
+import type { NamedType, PackageSchema, PropertySpec, TypeSpec } from "../../components/internal";
+
+type ComponentSpec = PackageSchema["resources"][string];
 
 const NOTICE = "# Generated from the TypeScript declarations by the build. Do not edit.";
 const COMPONENT = "SparkPipeline";
@@ -63,14 +65,14 @@ function argsModule(schema: PackageSchema): string[] {
   ];
 }
 
-function literalAlias(name: string, type: EnumSpec): string[] {
-  const values = type.enum.map(({ value }) => literal(value));
-  const meanings = type.enum.flatMap(({ value, description }) => (description ? `\`"${value}"\`: ${description}` : []));
-  return [`${name} = Literal[${values.join(", ")}]`, ...docstring([type.description, ...meanings], "")];
+function literalAlias(name: string, { description, enum: choices = [] }: NamedType): string[] {
+  const values = choices.map(({ value }) => literal(value));
+  const meanings = choices.flatMap(({ value, description }) => (description ? `\`"${value}"\`: ${description}` : []));
+  return [`${name} = Literal[${values.join(", ")}]`, ...docstring([description, ...meanings], "")];
 }
 
-function typedDict(name: string, type: ObjectSpec, schema: PackageSchema): string[] {
-  const fields = Object.entries(type.properties).flatMap(([key, property]) => {
+function typedDict(name: string, type: NamedType, schema: PackageSchema): string[] {
+  const fields = Object.entries(type.properties ?? {}).flatMap(([key, property]) => {
     const annotation = inputType(property, schema);
     return [
       "",
@@ -164,7 +166,7 @@ function keysModule(component: ComponentSpec, schema: PackageSchema): string[] {
     "KEYS: KeyTable = {",
     ...entry(`${COMPONENT}Args`, component.inputProperties),
     ...Object.entries(schema.types).flatMap(([token, type]) =>
-      "enum" in type ? [] : entry(typeName(token, schema), type.properties),
+      type.properties ? entry(typeName(token, schema), type.properties) : [],
     ),
     "}",
   ];

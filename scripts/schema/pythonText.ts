@@ -1,6 +1,11 @@
 // How the schema's names, types and descriptions read in Python.
 import { snakeCase } from "../../support/wording";
-import { LOCAL_REFERENCE_PREFIX, type PackageSchema, type PropertySpec, type TypeSpec } from "./types";
+import {
+  LOCAL_REFERENCE_PREFIX,
+  type PackageSchema,
+  type PropertySpec,
+  type TypeSpec,
+} from "../../components/internal";
 
 const LINE_LENGTH = 88;
 const SCALARS: Record<string, string> = { string: "str", integer: "int", boolean: "bool" };

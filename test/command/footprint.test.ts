@@ -1,6 +1,7 @@
 import { readdirSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { DAY } from "../../support/time";
+import { outputOf } from "../../support/processes";
+import { DAY, MINUTE } from "../../support/time";
 import { folder } from "../support/files";
 import { command, JOB, program, project } from "../support/project";
 
@@ -31,15 +32,19 @@ test("a preview that adds to the cache removes what has lain unused, and leaves 
   ]);
 });
 
-test("the SDK's debugging traces are skipped, and errors and transformations keep their stacks", async () => {
-  const body = `const stacks = [];
-    const transformations = [() => void stacks.push(new Error().stack)];
-    new SparkPipeline("sales", { resourceGroupName, jobs }, { transformations });
-    const { debuggablePromise } = require("@pulumi/pulumi/runtime/debuggable");
-    const promise = Promise.resolve();
-    debuggablePromise(promise, "test");
-    const named = stacks.filter((stack) => /^Error.*\\n +at .*index\\.js:\\d+/.test(stack));
-    throw new Error(JSON.stringify([stacks.length > 5, named.length === stacks.length, promise._debugStackTrace]));`;
-  const { stdout } = await command(["check", "--json"], project({ ...JOB, "index.js": program(body) }));
-  expect(JSON.parse(stdout).problems[0].message).toMatch(/\[true,true,null\] \(at .*index\.js:\d+/);
+test("a deploy patches nothing of Pulumi's", async () => {
+  const script = `const pulumi = require("@pulumi/pulumi");
+    const sdkExports = () =>
+      Object.values(require.cache)
+        .filter(({ filename }) => /@pulumi.pulumi.(runtime.[a-z]+|resource|output)\\.js$/i.test(filename))
+        .flatMap(({ exports }) => Object.values(exports).filter((value) => typeof value === "function"));
+    const before = [...sdkExports(), require.extensions[".js"]];
+    const { SparkPipeline } = require("spark-pipeline");
+    pulumi.runtime.setMocks({ newResource: () => new Promise(() => {}), call: () => ({}) });
+    new SparkPipeline("sales", { resourceGroupName: "rg", jobs: { etl: { path: "job", entryFilePath: "main.py" } } });
+    const after = [...sdkExports(), require.extensions[".js"]];
+    console.log(JSON.stringify([before.length > 50, before.filter((one) => !after.includes(one)).map(String)]));
+    process.exit();`;
+  const output = await outputOf(process.execPath, ["-e", script], { cwd: project(JOB), timeout: MINUTE });
+  expect(JSON.parse(output)).toEqual([true, []]);
 });

@@ -5,7 +5,7 @@ import { parse } from "jsonc-parser";
 import { expression, parameter, scheduledTime, storageUri } from "spark-pipeline";
 import { TOKENS } from "../../offline/azure/answers";
 import { restPipeline } from "../../offline/azure/rest";
-import { evaluateValue } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
 import { replaceDeep } from "../../support/records";
 import { deployProgram, json, link, meaning, OWN, pipeline, service, spark, STORE } from "../support/factory";
 import { folder, type Tree } from "../support/files";

@@ -2,7 +2,7 @@ import fc from "fast-check";
 // From the build, where Prettier is bundled.
 import { importProgram } from "../../dist/cli/import/command";
 import { nextRuns } from "../../offline/azure/schedule";
-import { evaluateValue } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
 import { fixDate } from "../support/clock";
 import { deployProgram, json, link, meaning, OWN, pipeline, service, spark, STORE } from "../support/factory";
 import { folder, type Tree } from "../support/files";

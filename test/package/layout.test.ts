@@ -18,14 +18,24 @@ test("the lint refuses a cycle of types or of folders, and each kind of import a
     "cli/run/other.ts": "../azure/fine",
     "cli/azure/local.ts": "../../offline/local/fine",
     "cli/inside.ts": "../bundle/cloud",
+    "bundle/reader.ts": "../analysis/index",
+    "analysis/up.ts": "../components/internal",
+    "components/job/rule.ts": "../../analysis/up",
+    "components/job/run.ts": "../../runs/fine",
+    "runs/up.ts": "../offline/local/fine",
+    "offline/build.ts": "../scripts/fine",
   };
   const cwd = folder({
     ...Object.fromEntries(Object.entries(imports).map(([file, to]) => [file, `import type { T } from "${to}";`])),
     "components/internal.ts": "",
     ...Object.fromEntries(
-      ["components/job", "cli/run", "cli/azure", "offline/local"].map((name) => [`${name}/fine.ts`, ""]),
+      ["components/job", "cli/run", "cli/azure", "offline/local", "runs", "scripts"].map((name) => [
+        `${name}/fine.ts`,
+        "",
+      ]),
     ),
     "bundle/index.ts": "",
+    "analysis/index.ts": "",
     "cli/fine.ts": 'import type { T } from "../components/internal";',
   });
   const flags = ["--config", join(ROOT, ".dependency-cruiser.js"), "."];
@@ -40,12 +50,18 @@ test("the lint refuses a cycle of types or of folders, and each kind of import a
     [
       "azure-knows-no-local-run: cli/azure/local.ts",
       "knows-no-cloud: bundle/cloud.ts",
+      "layers-in-order: analysis/up.ts",
+      "layers-in-order: bundle/reader.ts",
       "layers-in-order: bundle/up.ts",
+      "layers-in-order: components/job/run.ts",
+      "layers-in-order: offline/build.ts",
+      "layers-in-order: runs/up.ts",
       "layers-in-order: support/up.ts",
       "no-cycle: offline/a.ts",
       "subjects-in-order: components/core/up.ts",
       "subjects-in-order: components/job/front.ts",
       "subjects-in-order: components/storage/later.ts",
+      "through-analysis-index: components/job/rule.ts",
       "through-bundle-index: cli/inside.ts",
       "through-components-entries: cli/inner.ts",
     ],

@@ -3,7 +3,7 @@ import { specialSecretSig, specialSigKey } from "@pulumi/pulumi/runtime/rpc";
 import fc from "fast-check";
 import * as library from "spark-pipeline";
 import { snakeCase } from "../../support/wording";
-import { pythonEnvironment } from "../../sandbox/pythonEnvironment";
+import { pythonEnvironment } from "../../sandbox/realParts/install";
 import { outputOf, runProcess } from "../../support/processes";
 import { everyArgument } from "../support/everyArgument";
 import { folder } from "../support/files";

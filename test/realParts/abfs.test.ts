@@ -9,7 +9,7 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { vaultSecret } from "spark-pipeline";
-import { evaluateText } from "../../components/internal";
+import { evaluateText } from "../../components/core/expressions";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { ensureAzureDrivers } from "../../sandbox/realParts/install";
 import { outputOf } from "../../support/processes";

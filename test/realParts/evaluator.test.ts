@@ -5,7 +5,8 @@ import { blobPath, expression, parameter, scheduledTime, storageUri, windowEnd, 
 import { FUNCTIONS, VARYING_FUNCTIONS } from "../../components/core/expressions/functions";
 import { timeFormat } from "../../components/core/expressions/functions/signature";
 import { EvaluationError, UnsupportedError } from "../../components/core/expressions/values";
-import { checkPlainArgs, evaluateValue, expressions, readPlan, shell } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
+import { checkPlainArgs, expressions, readPlan, shell } from "../../components/internal";
 import { ensureEvaluator } from "../../sandbox/realParts/install";
 import { ROOT } from "../../sandbox/root";
 import { outputOf } from "../../support/processes";

@@ -7,7 +7,7 @@ import { delimiter, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import fc from "fast-check";
 import { jobUri, storageUri } from "spark-pipeline";
-import { evaluateText } from "../../components/internal";
+import { evaluateText } from "../../components/core/expressions";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { ensureLivy } from "../../sandbox/realParts/install";
 import { runProcess } from "../../support/processes";

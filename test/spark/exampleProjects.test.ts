@@ -1,7 +1,7 @@
 // The projects in examples/, each in a copy outside the checkout.
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync } from "node:fs";
 import { join, relative } from "node:path";
-import { evaluateValue } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
 import { runProgram } from "../../dist/offline/program/runProgram";
 import { TOKENS } from "../../offline/azure/answers";
 import { restPipeline, restTrigger } from "../../offline/azure/rest";
@@ -9,7 +9,7 @@ import { nextRuns } from "../../offline/azure/schedule";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { QuickRunner } from "../../offline/local/quick/runner";
 import { buildJars } from "../../sandbox/jars";
-import { pythonEnvironment } from "../../sandbox/pythonEnvironment";
+import { pythonEnvironment } from "../../sandbox/realParts/install";
 import { ROOT } from "../../sandbox/root";
 import { outputOf } from "../../support/processes";
 import { Stack } from "../support/engine";

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { TOKENS } from "../../offline/azure/answers";
-import { evaluateValue } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { QuickRunner } from "../../offline/local/quick/runner";
 import { YarnRunner } from "../../offline/local/yarn/runner";

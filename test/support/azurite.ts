@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { ensureAzurite } from "../../sandbox/azurite";
+import { ensureAzurite } from "../../sandbox/realParts/install";
 import { folder } from "./files";
 
 const FLAGS = ["--inMemoryPersistence", "--skipApiVersionCheck", "--disableTelemetry", "--silent", "--loose"];

@@ -1,7 +1,7 @@
 // For tests that compare a program in Python with the same program in TypeScript.
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { pythonEnvironment } from "../../sandbox/pythonEnvironment";
+import { pythonEnvironment } from "../../sandbox/realParts/install";
 import { isRecord } from "../../support/records";
 import { argumentPaths } from "./argumentPaths";
 import { folder, type Tree } from "./files";

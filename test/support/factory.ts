@@ -2,7 +2,7 @@
 import * as pulumi from "@pulumi/pulumi";
 import * as library from "spark-pipeline";
 import ts from "typescript";
-import { evaluateText } from "../../components/internal";
+import { evaluateText } from "../../components/core/expressions";
 import { deploy } from "./mocks";
 
 export const link = (referenceName) => ({ referenceName, type: "LinkedServiceReference" });

@@ -1,6 +1,7 @@
 // test/realParts compares the evaluator and these checks with Microsoft's own, on thousands of expressions.
 import { expression, parameter, scheduledTime, storageUri, windowEnd, windowStart } from "spark-pipeline";
-import { evaluateText, evaluateValue, triggerVariables } from "../../components/internal";
+import { evaluateText, evaluateValue } from "../../components/core/expressions";
+import { triggerVariables } from "../../components/internal";
 import { parseParameters } from "../../runs/parameters";
 import { fixDate } from "../support/clock";
 import {

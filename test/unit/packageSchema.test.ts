@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "../../sandbox/root";
 import { referredToken } from "../../scripts/schema/pythonText";
-import type { ObjectSpec, PackageSchema, PropertySpec, TypeSpec } from "../../scripts/schema/types";
+import type { NamedType, PackageSchema, PropertySpec, TypeSpec } from "../../components/internal";
 import { mapValues } from "../../support/records";
 import { everyArgument } from "../support/everyArgument";
 import { attempt } from "../support/mocks";
@@ -15,7 +15,7 @@ const properties = Object.entries({
   ...schema.types,
   SparkPipeline: { properties: component.inputProperties },
 }).flatMap(([token, type]) =>
-  Object.entries((type as ObjectSpec).properties ?? {}).map(([name, spec]) => ({
+  Object.entries((type as NamedType).properties ?? {}).map(([name, spec]) => ({
     path: `${token.split(":").at(-1)}.${name}`,
     ...spec,
   })),
@@ -56,7 +56,7 @@ function setDefaults(args, fields: Record<string, PropertySpec>, choose: (proper
     if (value === undefined) return undefined;
     if (spec.items) return value.map((item) => visit(item, spec.items));
     if (spec.additionalProperties) return mapValues(value, (item) => visit(item, spec.additionalProperties));
-    const inner = (schema.types[referredToken(spec)] as ObjectSpec)?.properties;
+    const inner = (schema.types[referredToken(spec)] as NamedType)?.properties;
     return inner ? setDefaults(value, inner, choose) : value;
   };
   return mapValues(fields, (spec, key) => ("default" in spec ? choose(spec) : visit(args[key], spec)));

@@ -29,5 +29,8 @@ describe.each(RULES)("$id", ({ id, severity = "warning", bad, good }) => {
     expect(findings[0].message.endsWith(findings[0].fix)).toBe(true);
   });
 
-  test("has a good example with no finding", async () => expect(await findingsOf(good)).toEqual([]));
+  test("has a good example with no finding", async () => {
+    const mended = { files: { ...bad.files, ...good.files }, job: { ...bad.job, ...good.job } };
+    expect(await findingsOf(mended)).toEqual([]);
+  });
 });

@@ -4,7 +4,7 @@ import { blobPath, expression, parameter, storageUri } from "spark-pipeline";
 import { shell } from "../../components/internal";
 import { TOKENS } from "../../offline/azure/answers";
 import { secretsIn } from "../../offline/azure/wire";
-import { evaluateValue } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
 import { checkParametersForShell } from "../../runs/parameters";
 import { formatFinding } from "../../support/findings";
 import { deploy, deployQuietly, disposable, expectProblem, expectWarning, SEED, withJob } from "../support/mocks";
@@ -76,6 +76,20 @@ describe("YARN's shell", () => {
       ...["\\d+", "C:\\", "$HOME \"'{a}"],
     ]);
   });
+
+  test.each(["}}", "}}}", "}}}}}", "{{", "{{{", '{"a":{"b":{"c":1}}}'])(
+    "%s is sent with no two braces together, which YARN would remove, and arrives whole",
+    async (text) => {
+      const given = [text, `${text}${parameter("list")}`];
+      const { job } = await deployQuietly(
+        withJob({ arguments: given }, { parameters: { list: { type: "Array", default: [] } } }),
+      );
+      const values = { list: [text] };
+      const sent = job.arguments.map((one) => evaluateValue(one, { pipeline: { parameters: values } }));
+      expect(sent.filter((one) => /\{\{|\}\}/.test(one))).toEqual([]);
+      expect(job.arguments.map((one) => received(one, values))).toEqual([text, text + JSON.stringify([text])]);
+    },
+  );
 
   test("a list, and a parameter that a blob trigger fills, are escaped in the expression, in extra activities too", async () => {
     const given = [parameter("list"), `--in=${parameter("day")}`, expression("pipeline()?.parameters['DAY']")];

@@ -2,7 +2,7 @@ import { CronExpressionParser } from "cron-parser";
 import fc from "fast-check";
 import { blobPath, parameter, scheduledTime, storageUri, windowEnd, windowStart } from "spark-pipeline";
 import { nextRuns } from "../../offline/azure/schedule";
-import { evaluateValue } from "../../components/internal";
+import { evaluateValue } from "../../components/core/expressions";
 import { fixDate } from "../support/clock";
 import {
   attempt,

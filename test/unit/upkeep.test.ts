@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import type * as pulumi from "@pulumi/pulumi";
 import { CronExpressionParser } from "cron-parser";
 import fc from "fast-check";
-import { jobUri, parameter, storageUri } from "spark-pipeline";
+import { jobUri, parameter, SparkPipeline, storageUri } from "spark-pipeline";
 import { TOKENS } from "../../offline/azure/answers";
 import { nextRuns } from "../../offline/azure/schedule";
 import { ROOT } from "../../sandbox/root";
@@ -85,6 +86,20 @@ describe("a schedule's start and end", () => {
     await expectWarning(scheduled({ endTime: "2025-01-01" }), /has passed.*enabled: false/);
     await expectWarning(scheduled({ startTime: "2099-01-01" }), /over 18 months away/);
   });
+});
+
+test.each([
+  ["Retain", true],
+  ["Refuse", true],
+  ["Delete", undefined],
+])("with %s, soft delete stays on an account that outlives its stack: %s", async (onDelete, isRetained) => {
+  const options = new Map<string, pulumi.ResourceOptions>();
+  const transformations = [({ type, opts }) => void options.set(type.split(":").at(-1), opts)];
+  await deployQuietly(() => new SparkPipeline("sales", withArgs({ storage: { onDelete } }), { transformations }));
+  const retained = ["StorageAccount", "BlobServiceProperties"].map(
+    (type) => options.get(type).retainOnDelete || undefined,
+  );
+  expect(retained).toEqual([isRetained, isRetained]);
 });
 
 test("containers cause a warning until onDelete is chosen", async () => {

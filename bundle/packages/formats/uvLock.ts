@@ -7,7 +7,7 @@ import { fingerprint } from "../../../support/files";
 import { makeScratchFolder, removeFolder } from "../../../support/scratch";
 import { MINUTE } from "../../../support/time";
 import { readAnswer, saveAnswer } from "../answers";
-import { cacheKey } from "../cacheKey";
+import { cacheKey } from "../../../support/cache";
 import { type ReadRequirements, requirementsError, warnOfUnused, withoutUrlCredentials } from "../requirements";
 import { ensurePinnedUv, ensureUv } from "../uv";
 import { onOneLine } from "../uvErrors";

@@ -1,12 +1,11 @@
 // Builds the Python that is shipped with a job, from conda-forge's packages.
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cachedSync, CacheError } from "../../../support/cache";
+import { cachedSync, CacheError, cacheKey } from "../../../support/cache";
 import { UserError } from "../../../support/errors";
 import { lazyRequire } from "../../../support/lazy";
 import { maskCredentials } from "../../../support/secrets/mask";
 import type { BundleReporter } from "../../checks";
-import { cacheKey } from "../cacheKey";
 import type { Interpreter } from "../pythonVersions";
 import { emptyRequirements } from "../requirements";
 import { runUv } from "../runUv";

@@ -3,9 +3,10 @@ import { join, posix } from "node:path";
 import { setupScript } from "../../../analysis";
 import { addLines, addRequirementsFile, emptyRequirements, type ReadRequirements } from "../../../bundle";
 import { UserError } from "../../../support/errors";
+import { foldersAbove } from "../../../support/files";
 import { readIni } from "../../../support/ini";
 import { CONDA_FILE, linesOfCondaFile } from "./conda";
-import { foldersAbove, type Repository } from "./repository";
+import type { Repository } from "./repository";
 
 /** Such as `requirements-prod.txt` or `requirements/base.txt`. */
 const REQUIREMENTS_VARIANT = /^([\w.-]*requirements?[\w.-]*|requirements\/[\w.-]+)\.(txt|in)$/i;

@@ -15,9 +15,10 @@ import {
   wellKnownPackageOf,
 } from "../../../analysis";
 import { entryModuleOf, isImported, launcherName, type LocalFile } from "../../../bundle";
+import { foldersAbove } from "../../../support/files";
 import { followJob } from "./code";
 import { consoleScripts } from "./metadata";
-import { foldersAbove, type Repository } from "./repository";
+import type { Repository } from "./repository";
 
 /** Such as "main.py" or "app/__main__.py". */
 const MAIN_FILE = /(^|\/)(__)?main(__)?\.py$/;

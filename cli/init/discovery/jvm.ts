@@ -2,7 +2,8 @@
 import { join, posix } from "node:path";
 import { AUXILIARY_JAR, classesWithMain, findClass, manifestMainClass, startableClasses } from "../../../bundle";
 import { ifReadable } from "../../../support/errors";
-import { depthOf, foldersAbove, type Repository } from "./repository";
+import { foldersAbove } from "../../../support/files";
+import { depthOf, type Repository } from "./repository";
 
 const NON_JOB_JARS = [
   AUXILIARY_JAR,

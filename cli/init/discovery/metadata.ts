@@ -1,9 +1,10 @@
 // Reads what a Python project says about itself, without running any of it.
 import { fromToml, packageName } from "../../../bundle";
 import { ifReadable } from "../../../support/errors";
+import { foldersAbove } from "../../../support/files";
 import { readIni } from "../../../support/ini";
 import { CONDA_FILE, linesOfCondaFile } from "./conda";
-import { foldersAbove, type Repository } from "./repository";
+import type { Repository } from "./repository";
 
 const METADATA_FILE = /(^|\/)(pyproject\.toml|setup\.py|setup\.cfg)$/;
 /**

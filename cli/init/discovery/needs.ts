@@ -11,9 +11,10 @@ import {
   wellKnownPackageOf,
 } from "../../../analysis";
 import { entryModuleOf } from "../../../bundle";
-import { followJob, type FollowedJob } from "./code";
+import { foldersAbove } from "../../../support/files";
+import { type FollowedJob, followJob } from "./code";
 import { inputsOf, type RequiredInput } from "./inputs";
-import { depthOf, foldersAbove, type Repository } from "./repository";
+import { depthOf, type Repository } from "./repository";
 
 /** How many times a module that was added to `pyFiles` is searched for imports that need more. */
 const MAX_SEARCH_ROUNDS = 10;

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { Exclusions, IGNORE_FINDINGS, type LocalFile, walk } from "../../../bundle";
 import { UserError } from "../../../support/errors";
+import { foldersAbove } from "../../../support/files";
 import { readText } from "../../../support/textFile";
 
 // What a repository holds besides its Python job, in `.gitignore` syntax.
@@ -64,13 +65,6 @@ export class Repository {
 
 export function depthOf(path: string): number {
   return path.split("/").length;
-}
-
-/** The folders that hold a path, from the innermost to the repository itself: "a/b/", "a/" and "". */
-export function foldersAbove(path: string): string[] {
-  const names = path.split("/").slice(0, -1);
-  const folders = names.map((_, index) => `${names.slice(0, index + 1).join("/")}/`);
-  return [...folders.reverse(), ""];
 }
 
 function listFiles(folder: string, exclude: string[], options: { useGitignore: boolean }): LocalFile[] | undefined {

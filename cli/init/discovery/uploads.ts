@@ -10,8 +10,9 @@ import {
   ZIP_EXTENSION,
 } from "../../../bundle";
 import { ifReadable } from "../../../support/errors";
+import { foldersAbove } from "../../../support/files";
 import type { JobNeeds } from "./needs";
-import { foldersAbove, NON_JOB_PATTERNS, type Repository } from "./repository";
+import { NON_JOB_PATTERNS, type Repository } from "./repository";
 
 /** The `exclude` for jobs that upload the repository with `useGitignore`. */
 export function chooseExclusions(repository: Repository, jobs: JobNeeds[]): string[] {

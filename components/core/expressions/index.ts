@@ -1,4 +1,3 @@
 export * from "./evaluate";
 export * from "./parse";
 export * from "./queries";
-export * from "./write";

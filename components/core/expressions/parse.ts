@@ -189,3 +189,8 @@ class Parser {
     return TOKENS.spaces.lastIndex;
   }
 }
+
+/** The string literal for a text. */
+export function literal(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`;
+}

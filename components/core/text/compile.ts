@@ -2,8 +2,7 @@
 // Factory expression without its leading `@`, such as `concat('day=', pipeline().parameters.day)`.
 import type * as pulumi from "@pulumi/pulumi";
 import { PUBLIC_CLOUD } from "../clouds";
-import { isExpression, STRING_LITERAL, type TemplatePart } from "../expressions/parse";
-import { literal } from "../expressions/write";
+import { isExpression, literal, STRING_LITERAL, type TemplatePart } from "../expressions/parse";
 import { mapInput, type OptionalInput } from "../inputs";
 import { hasMarker, type Marker, splitMarkers } from "../markers";
 import { timeCode } from "./times";

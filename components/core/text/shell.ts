@@ -7,9 +7,8 @@
 // 3. YARN hands the result to bash inside double quotes, where backticks and backslashes still have their meaning.
 import type { Finding } from "../../../support/findings";
 import { componentFinding } from "../checks";
-import { isExpression, tryParse } from "../expressions/parse";
+import { isExpression, literal, tryParse } from "../expressions/parse";
 import { constantOf, isCallOf, readsParameter } from "../expressions/queries";
-import { literal } from "../expressions/write";
 import { allMarkers } from "../markers";
 import {
   compile,

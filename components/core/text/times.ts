@@ -4,7 +4,7 @@ import { DAY, parseDuration, parseMonths, toSeconds } from "../../../support/tim
 import { quote, suggestChoice } from "../../../support/wording";
 import { formatDateTime, formatParts, parseDateTime } from "../expressions/dateTime";
 import { EvaluationError } from "../expressions/values";
-import { literal } from "../expressions/write";
+import { literal } from "../expressions/parse";
 import { hasMarker, type Helper, type Marker } from "../markers";
 import type { Arg } from "../rules/arg";
 import { readTimeZone, toWindowsZone } from "../timeZones";

@@ -1,21 +1,17 @@
-// Writes expressions, and changes parts of them while the rest stays as it was typed.
-import { type Expression, isExpression, splitTemplate, tryParse } from "./parse";
-import { childrenOf } from "./queries";
+// Changes parts of an expression, while the rest stays as it was typed.
+import { expressions } from "../../components/internal";
 
-/** The string literal for a text. */
-export function literal(text: string): string {
-  return `'${text.replaceAll("'", "''")}'`;
-}
+const { childrenOf, isExpression, splitTemplate, tryParse } = expressions;
 
 /** The code with new code for each node for which `replace` gives some. `tree` is the tree of `code`. */
 export function replaceNodes(
   code: string,
-  tree: Expression,
-  replace: (node: Expression) => string | undefined,
+  tree: expressions.Expression,
+  replace: (node: expressions.Expression) => string | undefined,
 ): string {
   let result = "";
   let copiedUpTo = 0;
-  function visit(node: Expression): void {
+  function visit(node: expressions.Expression): void {
     const isMemberName = node.start === node.end;
     const replacement = isMemberName ? undefined : replace(node);
     if (replacement === undefined) return childrenOf(node).forEach(visit);
