@@ -1,14 +1,16 @@
 // Caches outlines in memory and on disk, by the content of their files.
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { cacheFolder } from "../support/cache";
+import { fingerprint } from "../support/files";
 import { lazyRequire } from "../support/lazy";
 import { pruneCache } from "../support/pruneCache";
 import { type Outline, UNKNOWN_OUTLINE } from "./outline";
 
 /** A larger file is generated data, which would take seconds to parse. */
 const MAX_SOURCE_BYTES = 1024 * 1024;
+const PARSER_DEPENDENCIES = ["./outline", "./terms", "@lezer/python", "@astral-sh/ruff-wasm-nodejs/package.json"];
 
 const loadParser = lazyRequire<typeof import("./parse")>(module, "./parse");
 const memoryCache = new Map<string, Outline>();
@@ -52,11 +54,10 @@ function cachedOnDisk(key: string, parse: () => Outline): Outline {
 /** A hash of the code that makes an outline, so that a change to it starts a new cache. */
 function hashParser(): string {
   const folder = join(__dirname, "parse");
-  const parserFiles = readdirSync(folder).map((name) => join(folder, name));
-  const dependencies = ["./outline", "./terms", "@lezer/python", "@astral-sh/ruff-wasm-nodejs/package.json"];
-  const hash = createHash("sha1");
-  for (const file of [...parserFiles, ...dependencies.map((id) => require.resolve(id))]) {
-    if (!file.endsWith(".d.ts")) hash.update(readFileSync(file));
-  }
-  return hash.digest("hex").slice(0, 12);
+  const ownFiles = readdirSync(folder).filter((name) => !name.endsWith(".d.ts"));
+  const sources = [
+    ...ownFiles.map((name) => join(folder, name)),
+    ...PARSER_DEPENDENCIES.map((id) => require.resolve(id)),
+  ];
+  return fingerprint(sources.map((source) => [basename(source), source])).slice(0, 12);
 }

@@ -16,15 +16,9 @@ export type { Runtime } from "./runtime";
 export { tryToRead } from "./tryToRead";
 
 // A job's files.
-export {
-  DEPENDENCY_FOLDERS,
-  dependencyFolder,
-  type DependencyFolder,
-  fixFolderCase,
-  resolveLocal,
-} from "./files/choose";
+export * from "./files/choose";
 export { AUXILIARY_JAR } from "./files/contents";
-export { type EntryModule, entryModuleOf, isLauncher, launcherName, launchersAmong } from "./files/entryModule";
+export * from "./files/entryModule";
 export { Exclusions } from "./files/exclusions";
 export { exactPattern } from "./files/gitignore";
 export * from "./files/layout";
