@@ -21,9 +21,6 @@ import type { RunsOptions } from "./runs/command";
 
 const USAGE_ERROR = 2;
 
-/** Receives the exit code of the subcommand that ran. */
-type Finish = (exitCode: number) => void;
-
 const manifest = lazyRequire<{ version: string }>(module, "spark-pipeline/package.json");
 /** A subcommand is loaded only when it runs, so `check` does not load Azure's clients, and `--help` loads nothing. */
 const commands = {
@@ -40,13 +37,9 @@ const commands = {
 
 /** Runs the command, and returns its exit code. */
 export async function main(argv: string[]): Promise<number> {
-  let exitCode = 0;
   try {
-    const program = createProgram((code) => {
-      exitCode = code;
-    });
-    await program.parseAsync(argv);
-    return exitCode;
+    await createProgram().parseAsync(argv);
+    return Number(process.exitCode ?? 0);
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : USAGE_ERROR;
     throw error;
@@ -54,25 +47,25 @@ export async function main(argv: string[]): Promise<number> {
 }
 
 /** Declares the subcommands and their flags. */
-export function createProgram(finish: Finish): Command {
+export function createProgram(): Command {
   const program = new Command("spark-pipeline")
     .description("Set up, check, run and monitor Spark pipelines for Azure Data Factory.")
     .version(manifest().version)
     .showHelpAfterError("Add --help for the options and examples.")
     .addHelpText("after", "\nExit codes: 0 success, 1 a problem was found or a run failed, 2 invalid command line.")
     .exitOverride();
-  addInit(program, finish);
-  addCheck(program, finish);
-  addDoctor(program, finish);
-  addRun(program, finish);
-  addBackfill(program, finish);
-  addRuns(program, finish);
-  addLogs(program, finish);
-  addImport(program, finish);
+  addInit(program);
+  addCheck(program);
+  addDoctor(program);
+  addRun(program);
+  addBackfill(program);
+  addRuns(program);
+  addLogs(program);
+  addImport(program);
   return program;
 }
 
-function addInit(program: Command, finish: Finish): void {
+function addInit(program: Command): void {
   program
     .command("init")
     .description("create a Pulumi project that deploys the Spark code in this folder")
@@ -110,11 +103,11 @@ function addInit(program: Command, finish: Finish): void {
       ),
     )
     .action(async (options: InitOptions) => {
-      finish(await commands.init().init(options));
+      process.exitCode = await commands.init().init(options);
     });
 }
 
-function addCheck(program: Command, finish: Finish): void {
+function addCheck(program: Command): void {
   withProgramFlags(program.command("check"))
     .description("find mistakes in the pipelines and their Spark code, without contacting Azure")
     .addOption(
@@ -134,22 +127,22 @@ function addCheck(program: Command, finish: Finish): void {
       ),
     )
     .action(async (options: CheckOptions) => {
-      finish(await commands.check().check(options));
+      process.exitCode = await commands.check().check(options);
     });
 }
 
-function addDoctor(program: Command, finish: Finish): void {
+function addDoctor(program: Command): void {
   withProgramFlags(program.command("doctor"))
     .description("check that your Azure subscription can deploy and run the pipelines, without changing anything")
     .option("--pipeline <name>", "the SparkPipeline to check (default: all)")
     .option("--json", "print the results as JSON")
     .addHelpText("after", helpFooter("a check failed", "doctor", "doctor --stack prod --json"))
     .action(async (options: DoctorOptions) => {
-      finish(await commands.doctor().doctor(options));
+      process.exitCode = await commands.doctor().doctor(options);
     });
 }
 
-function addRun(program: Command, finish: Finish): void {
+function addRun(program: Command): void {
   const resume = new Option(
     "--resume [run id]",
     "run a failed run again, starting at the jobs that failed (default: the latest run)",
@@ -179,7 +172,7 @@ function addRun(program: Command, finish: Finish): void {
     .action(async (options: RunOptions, command: Command) => {
       checkRunFlags(options, command);
       const { run } = options.local ? commands.runLocally() : commands.runOnAzure();
-      finish(await run(options));
+      process.exitCode = await run(options);
     });
 }
 
@@ -191,7 +184,7 @@ function checkRunFlags(options: RunOptions, command: Command): void {
   }
 }
 
-function addBackfill(program: Command, finish: Finish): void {
+function addBackfill(program: Command): void {
   withRunFlags(program.command("backfill"))
     .description("run the pipeline for past dates on its trigger's schedule, skipping the runs that already succeeded")
     .requiredOption("--from <day>", "the first day, in the trigger's time zone, such as 2026-12-01", parseDay)
@@ -212,7 +205,7 @@ function addBackfill(program: Command, finish: Finish): void {
     )
     .action(async (options: BackfillOptions, command: Command) => {
       checkBackfillFlags(options, command);
-      finish(await commands.backfill().backfill(options));
+      process.exitCode = await commands.backfill().backfill(options);
     });
 }
 
@@ -224,7 +217,7 @@ function checkBackfillFlags({ from, to, concurrency, yarn }: BackfillOptions, co
     command.error("error: --concurrency is at most 100, because Data Factory queues no more runs than that");
 }
 
-function addRuns(program: Command, finish: Finish): void {
+function addRuns(program: Command): void {
   withPipelineFlags(withStackFlags(program.command("runs")))
     .description("list the pipeline's runs on Azure, or show the timeline of one run")
     .argument("[run id]", "the run to show")
@@ -241,11 +234,11 @@ function addRuns(program: Command, finish: Finish): void {
       helpFooter("the runs could not be read", "runs --stack prod", "runs --status failed --since 7d", "runs RUN_ID"),
     )
     .action(async (runId: string | undefined, options: RunsOptions) => {
-      finish(await commands.runs().showRuns(runId, options));
+      process.exitCode = await commands.runs().showRuns(runId, options);
     });
 }
 
-function addLogs(program: Command, finish: Finish): void {
+function addLogs(program: Command): void {
   withPipelineFlags(withStackFlags(program.command("logs")))
     .description("show what a job printed during a run on Azure, and its error if it failed")
     .argument("[run id]", "the run whose logs to show (default: the latest run)")
@@ -256,11 +249,11 @@ function addLogs(program: Command, finish: Finish): void {
       helpFooter("no log could be shown", "logs --stack prod", "logs RUN_ID --job clean --all > clean.log"),
     )
     .action(async (runId: string | undefined, options: LogsOptions) => {
-      finish(await commands.logs().showLogs(runId, options));
+      process.exitCode = await commands.logs().showLogs(runId, options);
     });
 }
 
-function addImport(program: Command, finish: Finish): void {
+function addImport(program: Command): void {
   program
     .command("import")
     .description("convert existing Data Factory JSON into a Pulumi program, and print it")
@@ -270,6 +263,6 @@ function addImport(program: Command, finish: Finish): void {
       helpFooter("nothing could be imported", "import pipeline.json > index.ts", "import my-factory/ > index.ts"),
     )
     .action(async (paths: string[]) => {
-      finish(await commands.import().importFiles(paths));
+      process.exitCode = await commands.import().importFiles(paths);
     });
 }

@@ -19,7 +19,7 @@ test("the public API is as its snapshot says", () => {
       )
       .sort()
       .join("\n");
-  const commands = createProgram(() => undefined).commands.map((command) =>
+  const commands = createProgram().commands.map((command) =>
     [`${command.name()} ${command.usage()}`, ...command.options.map(({ flags }) => flags)].join("\n  "),
   );
   expect(declarations("dist/index.d.ts")).toMatchSnapshot("spark-pipeline");

@@ -98,7 +98,7 @@ test("--resume runs the last run again from what failed, with its parameters", a
     "first\nhandler\nRun of steps: Failed\n",
   );
   write(cwd, { "etl/flaky.py": "import sys\nprint(sys.argv[1])\n" });
-  expect((await run("--resume")).stderr).toContain("Secure parameters are not kept. Add -p pin=VALUE");
+  expect((await run("--resume")).stderr).toContain("Secrets are not kept. Add -p pin=VALUE");
   expect(await run("--resume", "-p", "pin=s3cr3t")).toMatchObject({
     stdout: "mon\nRun of steps: Succeeded\n",
     stderr: expect.stringContaining("first: Succeeded earlier"),
