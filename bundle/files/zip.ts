@@ -2,6 +2,7 @@
 import { statSync } from "node:fs";
 import { inflateRawSync } from "node:zlib";
 import { type Entry, fromRandomAccessReader, RandomAccessReader, type ZipFile } from "yauzl";
+import { ifReadable } from "../../support/errors";
 import { readBytes } from "../../support/files";
 
 /** The extensions of files in the zip format. */
@@ -93,6 +94,11 @@ export function isNotZip(source: string): boolean {
   } catch (error) {
     return statSync(source).size === 0 || (error as Error).message.startsWith("End of central directory record");
   }
+}
+
+/** False for a damaged zip, which is reported elsewhere, and for one of a kind that only Java and Python read. */
+export function canBeListed(source: string): boolean {
+  return ifReadable(() => members(source).next()) !== undefined;
 }
 
 function readMember(source: string, zip: ZipFile, entry: Entry): Buffer {

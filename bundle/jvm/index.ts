@@ -2,10 +2,9 @@
 import { didYouMean, nearest, quote } from "../../support/wording";
 import type { BundleReporter } from "../checks";
 import { dependencyFolder } from "../files/choose";
-import { findDamage } from "../files/damage";
 import type { Bundle } from "../files/layout";
 import type { LocalFile } from "../files/walk";
-import { JAR_EXTENSION } from "../files/zip";
+import { canBeListed, JAR_EXTENSION } from "../files/zip";
 import type { Runtime } from "../runtime";
 import { tryToRead } from "../tryToRead";
 import { checkFatJars } from "./fatJar";
@@ -47,8 +46,7 @@ type MainClassSearch =
 export function findMainClass(bundle: Bundle, job: JvmJob, jobReporter: BundleReporter): string | undefined {
   const reporter = jobReporter.at("className");
   const jars = classpath(bundle, job.entry);
-  // A damaged jar has been reported.
-  if (jars.some(findDamage)) return job.className;
+  if (!jars.every(({ source }) => canBeListed(source))) return job.className;
   const search = tryToRead("a jar", jobReporter, () => searchForMainClass(job.className, jars));
   if (!search) return job.className;
 
@@ -141,8 +139,8 @@ export function checkJars(
   const { entry, runtime } = job;
   const jars = classpath(bundle, entry);
   if (runtime) checkScalaVersions(jars, runtime, jobReporter);
-  const wholeJars = jars.filter((jar) => !findDamage(jar));
-  checkFatJars(wholeJars, isOwnFirst ? undefined : runtime, jobReporter);
+  const listedJars = jars.filter(({ source }) => canBeListed(source));
+  checkFatJars(listedJars, isOwnFirst ? undefined : runtime, jobReporter);
 }
 
 /** Warns of jars whose paths show a different Scala version than the cluster has. */
