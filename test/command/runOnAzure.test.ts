@@ -124,7 +124,7 @@ test.each([
   ["2300", /handed to the cluster/],
   ["2310", /deleted by hand/],
   ["2328", /new role.*az provider register/],
-  ["2328", /zookeeperNodeSize, Standard_A2_v2/],
+  ["2328", /^(?![^]*A2_v2)[^]*core quota/],
   ["2361", /no reason given/],
 ])("error %s has a hint", async (errorCode, hint) => {
   const value = [activity("Failed", { activityType: "Other", error: { errorCode, message: "No" } })];
@@ -221,7 +221,7 @@ describe("a pipeline with secrets", () => {
 
   test.each([
     ['{"error":{"code":"Forbidden","innererror":{"code":"ForbiddenByRbac"}}}', /new role can take 10 minutes/],
-    ['{"error":{"code":"Forbidden","innererror":{"code":"ForbiddenByFirewall"}}}', /trusted Microsoft services/],
+    ['{"error":{"code":"Forbidden","innererror":{"code":"ForbiddenByFirewall"}}}', /the service tag DataFactory/],
     ['{"error":{"code":"Forbidden","innererror":{"code":"AccessDenied"}}}', /az keyvault set-policy/],
     ['{"error":{"code":"Forbidden","innererror":{"code":"SecretDisabled"}}}', /is disabled/],
     ['{"error":{"code":"SecretNotFound"}}', /Check its secretName/],
