@@ -107,6 +107,8 @@ export type FactDetail =
   /** A call of a method that was added in a later Spark than the tables'. */
   | { kind: "newerMethod"; name: string; since: string }
   | { kind: "sparkFilesOnDriver"; method: string }
+  /** The code starts a debugger, with a call of this name. */
+  | { kind: "debugger"; name: string }
   /** The scheme and the authority of a URI in a string. */
   | { kind: "uri"; text: string }
   /** The code adds a folder to where Python looks for modules. */

@@ -1,18 +1,14 @@
 // The parts of the benchmark. Each measures some variants side by side, and gives the ratios of their medians.
-import { cpSync, mkdtempSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { join } from "node:path";
-import { ensureClusterSpark } from "../offline/local/install";
-import { LOCAL_ENVIRONMENT } from "../offline/local/submit";
 import { ensurePythonHost, pythonEnvironment } from "../sandbox/realParts/install";
-import { ROOT } from "../sandbox/root";
 import { UserError } from "../support/errors";
-import { outputOf } from "../support/processes";
 import { mapValues } from "../support/records";
-import { MINUTE } from "../support/time";
 import { measureCommands } from "./commands";
 import { writeJar, writePythonJob } from "./inputs";
+import { measureLocalRuns } from "./localRuns";
 import { componentProgram, componentProgramInPython, tunedProgram, usualProgram } from "./programs";
-import { type Figures, measureSeconds, type PartResult, Samples } from "./samples";
+import { type Figures, type PartResult, rotate, Samples } from "./samples";
 import { Trial } from "./trial";
 
 type Part = (folder: string, rounds: number) => Promise<PartResult>;
@@ -23,7 +19,7 @@ export const PARTS: Record<string, Part> = {
   many: measureManyPipelines,
   python: measurePythonProgram,
   slow: measureSlowCloud,
-  local: measureLocalRun,
+  local: measureLocalRuns,
   growth: measureGrowth,
   commands: measureCommands,
 };
@@ -131,32 +127,6 @@ async function measureSlowCloud(folder: string, rounds: number): Promise<PartRes
   return { figures, ratios: { slowUpOverTuned: figures.ours.up.median / figures.tuned.up.median } };
 }
 
-/** The example's job, through `run --local` and through spark-submit alone, on the same Spark and Python. */
-async function measureLocalRun(folder: string, rounds: number): Promise<PartResult> {
-  const { submit, home, javaHome, python } = await ensureClusterSpark();
-  const job = join(folder, "job");
-  cpSync(join(ROOT, "stacks/jobs/wordcount"), job, { recursive: true });
-  await outputOf(python.executable, ["-m", "zipfile", "-c", "words.zip", "words"], { cwd: job, timeout: MINUTE });
-
-  const env = { ...LOCAL_ENVIRONMENT, SPARK_HOME: home, JAVA_HOME: javaHome, PYSPARK_PYTHON: python.executable };
-  const submitFlags = ["--master", "local[2]", "--conf", "spark.ui.enabled=false", "--py-files", "../words.zip"];
-  const submitArgs = [...submitFlags, "../main.py", "../data/tides.txt", "../counts"];
-  const commandArgs = [join(ROOT, "dist/cli/bin.js"), "run", "--local", "--stack", "dev", "--data", folder];
-  const variants = {
-    ours: () => outputOf(process.execPath, commandArgs, { cwd: ROOT, timeout: 5 * MINUTE }),
-    submit: () => outputOf(submit, submitArgs, { cwd: join(job, "files"), env, timeout: 5 * MINUTE }),
-  };
-
-  // The first run of each only warms it up.
-  for (const run of Object.values(variants)) await run();
-  const samples = new Samples();
-  for (let turn = 0; turn < 2 * rounds; turn++) {
-    for (const [name, run] of rotate(variants, turn)) samples.add(name, { run: await measureSeconds(run) });
-  }
-  const figures = samples.figures();
-  return { figures, ratios: { localOverSubmit: figures.ours.run.median / figures.submit.run.median } };
-}
-
 /** `SparkPipeline` alone, as its job grows. */
 async function measureGrowth(folder: string, rounds: number): Promise<PartResult> {
   const pythonProgram = componentProgram();
@@ -203,15 +173,6 @@ async function measureFirstPreviews(trials: Record<string, Trial>, count: number
     }
   }
   return samples.figures();
-}
-
-/**
- * The variants in their order for one turn. They take turns so that a change in the machine's load affects all of them,
- * and the order rotates so that each runs in each position.
- */
-function rotate<T>(variants: Record<string, T>, turn: number): [string, T][] {
-  const entries = Object.entries(variants);
-  return entries.map((_, index) => entries[(index + turn) % entries.length]);
 }
 
 /** Throws unless every program gave the same list of resources. Otherwise their times could not be compared. */

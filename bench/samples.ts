@@ -67,3 +67,12 @@ export function printTable(figures: Figures): void {
 function formatSpread({ median, least, most }: Spread): string {
   return least === most ? `${median}` : `${median} (${least}–${most})`;
 }
+
+/**
+ * The variants in their order for one turn. They take turns so that a change in the machine's load affects all of them,
+ * and the order rotates so that each runs in each position.
+ */
+export function rotate<T>(variants: Record<string, T>, turn: number): [string, T][] {
+  const entries = Object.entries(variants);
+  return entries.map((_, index) => entries[(index + turn) % entries.length]);
+}

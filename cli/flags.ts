@@ -97,24 +97,34 @@ export function parseDay(text: string): Date {
   return day;
 }
 
+/** Parses a repeatable flag, and adds its value to those so far. */
+export function addValue(value: string, values: string[] = []): string[] {
+  return [...values, value];
+}
+
+/** Adds the flags that give jobs their parameters, data and secrets. `condition` starts the help of the last two. */
+export function withInputFlags(command: Command, condition = ""): Command {
+  return command
+    .option("-p, --parameter <name=value>", "set a pipeline parameter (can be repeated)", addPair)
+    .option(
+      "--data <dir>",
+      `${condition}the folder to use as storage, with a subfolder for each container (default: .spark-pipeline/data)`,
+    )
+    .option("--secrets <file>", `${condition}a dotenv file with a line NAME=VALUE for each of the pipeline's secrets`);
+}
+
 /** The flags that have no meaning for a run on Azure. */
-const LOCAL_ONLY_FLAGS = ["yarn", "job", "data", "secrets", "config", "output", "invoke"];
+const LOCAL_ONLY_FLAGS = ["yarn", "job", "watch", "ui", "data", "secrets", "config", "output", "invoke"];
 
 /** Adds the flags of a command that starts runs, on Azure or on this machine. */
 export function withRunFlags(command: Command): Command {
   const local = new Option("--local", "run on this machine, using the files that a deploy would upload");
-  return withPipelineFlags(withProgramFlags(command))
+  withPipelineFlags(withProgramFlags(command))
     .addOption(local.conflicts(["id", "runId", "cancel"]))
-    .option("--yarn", "with --local: run on a local YARN in cluster mode, as HDInsight runs jobs")
-    .option("-p, --parameter <name=value>", "set a pipeline parameter (can be repeated)", addPair)
-    .option(
-      "--data <dir>",
-      "with --local: the folder to use as storage, with a subfolder for each container (default: .spark-pipeline/data)",
-    )
-    .option("--secrets <file>", "with --local: a dotenv file with a line NAME=VALUE for each of the pipeline's secrets")
-    .hook("preAction", () => {
-      const flags = command.opts();
-      const localFlag = LOCAL_ONLY_FLAGS.find((flag) => flags[flag]);
-      if (localFlag && !flags.local) command.error(`error: --${localFlag} works only with --local`);
-    });
+    .option("--yarn", "with --local: run on a local YARN in cluster mode, as HDInsight runs jobs");
+  return withInputFlags(command, "with --local: ").hook("preAction", () => {
+    const flags = command.opts();
+    const localFlag = LOCAL_ONLY_FLAGS.find((flag) => flags[flag]);
+    if (localFlag && !flags.local) command.error(`error: --${localFlag} works only with --local`);
+  });
 }

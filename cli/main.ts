@@ -5,10 +5,12 @@ import type { CheckOptions } from "./check/command";
 import type { DoctorOptions } from "./doctor/command";
 import {
   addStatuses,
+  addValue,
   helpFooter,
   parseCount,
   parseDay,
   parsePastTime,
+  withInputFlags,
   withPipelineFlags,
   withProgramFlags,
   withRunFlags,
@@ -18,6 +20,7 @@ import type { InitOptions } from "./init/command";
 import type { LogsOptions } from "./logs/command";
 import type { RunOptions } from "./run/options";
 import type { RunsOptions } from "./runs/command";
+import type { ShellOptions } from "./shell/command";
 
 const USAGE_ERROR = 2;
 
@@ -30,6 +33,7 @@ const commands = {
   backfill: lazyRequire<typeof import("./backfill/command")>(module, "./backfill/command"),
   runLocally: lazyRequire<typeof import("./run/local")>(module, "./run/local"),
   runOnAzure: lazyRequire<typeof import("./run/azure")>(module, "./run/azure"),
+  shell: lazyRequire<typeof import("./shell/command")>(module, "./shell/command"),
   runs: lazyRequire<typeof import("./runs/command")>(module, "./runs/command"),
   logs: lazyRequire<typeof import("./logs/command")>(module, "./logs/command"),
   import: lazyRequire<typeof import("./import/command")>(module, "./import/command"),
@@ -58,6 +62,7 @@ export function createProgram(): Command {
   addCheck(program);
   addDoctor(program);
   addRun(program);
+  addShell(program);
   addBackfill(program);
   addRuns(program);
   addLogs(program);
@@ -80,7 +85,7 @@ function addInit(program: Command): void {
     .option(
       "--entry <entry>",
       "what to run: a .py file, a module, a module:function or a built jar (repeat it for several jobs)",
-      (entry, earlier: string[] = []) => [...earlier, entry],
+      addValue,
     )
     .addOption(new Option("--all", "create a job for each Spark program in the folder").conflicts("entry"))
     .option("--class <name>", "the jar's main class")
@@ -153,8 +158,14 @@ function addRun(program: Command): void {
   );
   withRunFlags(program.command("run"))
     .description("run the deployed pipeline on Azure and show its progress, or run it on this machine with --local")
-    .option("--job <name>", "with --local: run only this job")
-    .addOption(resume.conflicts(["runId", "job"]))
+    .option(
+      "--job <name>",
+      "with --local: run only this job, or with NAME+ also all after it (can be repeated)",
+      addValue,
+    )
+    .option("--watch", "with --local: stay, and after each save run the jobs that it has changed")
+    .option("--ui", "with --local: serve Spark's UI on this machine, until you press Enter")
+    .addOption(resume.conflicts(["runId", "job", "watch"]))
     .addOption(runId.conflicts("parameter"))
     .option("--cancel", "with --run-id: cancel that run")
     .addHelpText(
@@ -162,6 +173,7 @@ function addRun(program: Command): void {
       helpFooter(
         "a problem was found or the run failed",
         "run --local --data testdata -p day=2026-12-01",
+        "run --local --watch --job clean+",
         "run --local --yarn",
         "run --local --resume",
         "run --stack prod",
@@ -182,6 +194,26 @@ function checkRunFlags(options: RunOptions, command: Command): void {
   if (options.resume && options.parameter && !options.local) {
     command.error("error: --resume reuses the failed run's parameters. Leave out -p, or start a new run.");
   }
+}
+
+function addShell(program: Command): void {
+  withInputFlags(withProgramFlags(program.command("shell")))
+    .description("open Python on this machine, with spark and one job's modules, packages, settings and data")
+    .option("--pipeline <name>", "the SparkPipeline to use, if the program has more than one")
+    .option("--job <name>", "the job whose files and settings to use (default: the first job in Python)")
+    .option("--sql", "take SQL statements in place of Python")
+    .addHelpText(
+      "after",
+      helpFooter(
+        "a problem was found or the input failed",
+        "shell",
+        "shell --job clean --data testdata",
+        "shell --sql < report.sql",
+      ),
+    )
+    .action(async (options: ShellOptions) => {
+      process.exitCode = await commands.shell().shell(options);
+    });
 }
 
 function addBackfill(program: Command): void {

@@ -15,10 +15,11 @@ interface Declarations {
 /** An executor's variable whose value is not escaped. The library puts a space before the name of one that is. */
 const UNESCAPED_VARIABLE = /^spark\.executorEnv\.\S/;
 
-/** Converts each value to its parameter's type. Throws if a parameter without a default has no value. */
+/** Converts each value to its parameter's type. Throws if a needed parameter has neither a value nor a default. */
 export function parseParameters(
   { parameters = {} }: Declarations,
   texts: Record<string, string>,
+  isNeeded: (name: string) => boolean = () => true,
 ): Record<string, unknown> {
   const names = Object.keys(parameters);
   const values = mapValues(texts, (text, name) => {
@@ -35,7 +36,9 @@ export function parseParameters(
     return value;
   });
 
-  const missing = names.filter((name) => !Object.hasOwn(values, name) && parameters[name].defaultValue === undefined);
+  const hasValue = (name: string): boolean =>
+    Object.hasOwn(values, name) || parameters[name].defaultValue !== undefined;
+  const missing = names.filter((name) => !hasValue(name) && isNeeded(name));
   if (missing.length > 0) {
     const flags = missing.map((name) => `-p ${name}=VALUE`);
     throw new UserError(`Some parameters have no default. Add ${flags.join(" ")}`);

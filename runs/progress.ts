@@ -1,4 +1,5 @@
 // How a run is shown as it goes, on this machine or on Azure.
+import { SECRET_READ_PREFIX } from "../components/internal";
 import { type Colour, paint } from "../support/terminal";
 import { toSeconds } from "../support/time";
 
@@ -18,6 +19,7 @@ export interface Progress extends Outcome {
   isEarlier?: boolean;
 }
 
+const FAILURES = ["Failed", "TimedOut", "Cancelled"];
 const STATUS_COLOURS: Record<string, Colour | undefined> = {
   Succeeded: "green",
   Failed: "red",
@@ -32,6 +34,8 @@ export function paintStatus(status: string, text = status): string {
 /** Prints an activity's new status, with its error indented below. */
 export function showProgress(progress: Progress): void {
   const { activity, status, error, log } = progress;
+  // Reading a secret is a step of its job, and is worth a line only if it fails.
+  if (activity.startsWith(SECRET_READ_PREFIX) && !FAILURES.includes(status)) return;
   const paintedStatus = paint(STATUS_COLOURS[status] ?? "dim", status, process.stderr);
   console.error(`${activity}: ${paintedStatus}${describeTiming(progress)}`);
   if (!error) return;

@@ -2,10 +2,10 @@ import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { writeBlob } from "../offline/local/blobs";
-import { ensureClusterSpark, ensureUserSpark, type Spark } from "../offline/local/install";
+import type { Spark } from "../offline/local/install";
+import { ensureJdk } from "../offline/local/java";
 import { FAST_JVM_START } from "../offline/local/submit";
-import { UserError } from "../support/errors";
-import { outputOf, which } from "../support/processes";
+import { outputOf } from "../support/processes";
 import { MINUTE } from "../support/time";
 import { ROOT } from "./root";
 
@@ -25,9 +25,7 @@ export async function buildExampleJars(spark: Spark): Promise<string[]> {
 
 /** Builds a job's `src/main` into `main.jar`, and each other `src/NAME` into `jars/NAME.jar`. Returns their paths. */
 export async function buildJars(jobFolder: string, spark: Spark): Promise<string[]> {
-  const javac = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "javac") : which("javac");
-  if (!javac || !existsSync(javac)) throw new UserError("Building a JVM job needs javac. Install a JDK, version 17.");
-
+  const javac = join(ensureJdk().home, "bin", "javac");
   const libraries = readdirSync(join(jobFolder, "src")).filter((name) => name !== "main");
   const sparkJars = join(spark.jars ?? "", "*");
   const jars: string[] = [];
@@ -55,9 +53,4 @@ async function compileJar(javac: string, sourceFolder: string, classPath: string
 /** The files with this extension at any depth, relative to the folder. */
 function listFiles(folder: string, extension: string): string[] {
   return readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(extension));
-}
-
-/** A Spark to compile against: the cluster's version if it can be installed, or else this machine's own. */
-export function ensureAnySpark(): Promise<Spark> {
-  return ensureClusterSpark().catch(ensureUserSpark);
 }

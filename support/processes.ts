@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import type { Readable } from "node:stream";
 import { UserError } from "./errors";
 import { SECOND, toSeconds } from "./time";
 
@@ -28,6 +29,12 @@ export interface ProcessOptions {
   signal?: AbortSignal;
   /** Connect the program to this process's terminal. */
   interactive?: boolean;
+  /** Kill the program when it is to stop, without giving it time to clear up. */
+  skipGracePeriod?: boolean;
+  /** Give the program this process's stdin. */
+  inheritStdin?: boolean;
+  /** What the program reads from its stdin. Default: nothing. */
+  input?: string | Readable;
   /** Receives the output as it arrives. The result's `stdout` and `stderr` are then empty. */
   onOutput?: (text: string, stream: "stdout" | "stderr") => void;
 }
@@ -44,15 +51,20 @@ export interface ProcessResult {
  * signal is aborted, or when this process ends.
  */
 export function runProcess(command: string, args: string[], options: ProcessOptions): Promise<ProcessResult> {
-  const { cwd, interactive, signal } = options;
+  const { cwd, interactive, input } = options;
+  const stdin = input === undefined ? "ignore" : "pipe";
   const hasOwnGroup = !interactive && process.platform !== "win32";
   const inheritedEnv = options.isolated ? {} : process.env;
   const child = spawn(command, args, {
     cwd,
     env: { ...inheritedEnv, ...options.env },
     detached: hasOwnGroup,
-    stdio: interactive ? "inherit" : ["ignore", "pipe", "pipe"],
+    stdio: interactive ? "inherit" : [options.inheritStdin ? "inherit" : stdin, "pipe", "pipe"],
   });
+  // If the program ends without reading its input, its exit code tells why.
+  child.stdin?.on("error", () => undefined);
+  if (typeof input === "string") child.stdin?.end(input);
+  else if (child.stdin) input?.pipe(child.stdin);
 
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const) {
@@ -65,7 +77,7 @@ export function runProcess(command: string, args: string[], options: ProcessOpti
     });
   }
 
-  const supervisor = new Supervisor(child, hasOwnGroup, options.timeout, signal);
+  const supervisor = new Supervisor(child, hasOwnGroup, options);
   return new Promise<ProcessResult>((resolve, reject) => {
     child.on("error", (error) => reject(new UserError(`Cannot start ${command}: ${error.message}`)));
     child.on("close", (code) => resolve({ code: code ?? 1, timedOut: supervisor.timedOut, ...output }));
@@ -81,12 +93,12 @@ class Supervisor {
   constructor(
     private readonly child: ChildProcess,
     private readonly hasOwnGroup: boolean,
-    timeout: number,
-    private readonly signal?: AbortSignal,
+    private readonly options: ProcessOptions,
   ) {
+    const { timeout, signal } = options;
     this.timers.push(setTimeout(this.onTimeout, timeout));
     signal?.addEventListener("abort", this.stop);
-    if (hasOwnGroup && child.pid) {
+    if (child.pid && process.platform !== "win32") {
       this.watchdog = startWatchdog(child.pid);
     } else {
       process.once("exit", this.kill);
@@ -97,7 +109,7 @@ class Supervisor {
   /** Ends the supervision. Call it when the child has ended. */
   dispose(): void {
     this.timers.forEach(clearTimeout);
-    this.signal?.removeEventListener("abort", this.stop);
+    this.options.signal?.removeEventListener("abort", this.stop);
     process.off("exit", this.kill);
     this.watchdog?.kill("SIGKILL");
   }
@@ -112,6 +124,7 @@ class Supervisor {
    * outside the group, and it can find and stop those only while the processes in between are alive.
    */
   private readonly stop = (): void => {
+    if (this.options.skipGracePeriod) return this.kill();
     const wasRunning = this.child.kill("SIGTERM");
     if (wasRunning) {
       this.child.once("exit", () => this.signalGroup("SIGTERM"));
@@ -170,11 +183,15 @@ function isExecutable(path: string): boolean {
   }
 }
 
-/** Returns a signal that the first Ctrl-C aborts. A second Ctrl-C ends this process, which stops its children too. */
-export function abortOnInterrupt(): AbortSignal {
+/**
+ * Returns a signal that the first Ctrl-C aborts. A second Ctrl-C ends this process, which stops its children too.
+ * @param isForChild Whether Ctrl-C is meant, at this moment, for a child that has the terminal.
+ */
+export function abortOnInterrupt(isForChild = (): boolean => false): AbortSignal {
   const controller = new AbortController();
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) {
     process.on(name, () => {
+      if (name === "SIGINT" && isForChild()) return;
       if (controller.signal.aborted) {
         process.exit(1);
       } else {

@@ -5,8 +5,8 @@ import { statOf } from "./files";
 import { DAY } from "./time";
 
 const KEPT_FOR = 30 * DAY;
-/** What is made for one job's packages or Python. Tools such as uv and Spark stay: there is one copy of each version. */
-const BUILT_FOLDER = /^(packages-[\da-f]+|interpreter-.+|python-3\..+)$/;
+/** What is made for one job's packages or Python, or for one Java. Tools such as uv and Spark stay: there is one copy of each version. */
+const BUILT_FOLDER = /^(packages-[\da-f]+|interpreter-.+|python-3\..+|(classes|modules)-[\da-f]+)$/;
 /** These hold a small file for each source file, and for each list of requirements. */
 const FOLDERS_OF_FILES = ["outlines", "packages-pins"];
 /** The temporary folder of an install, such as "uv-0.13.15.partial-Xa91bC". A killed process leaves it behind. */

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { noteRead } from "./reads";
 
 /**
  * The characters that Windows-1252 has at 0x80 to 0x9F. `TextDecoder` cannot be used for them, because some versions of
@@ -22,6 +23,7 @@ const REPLACEMENT_CHARACTER = "\ufffd";
  *   with the first line that is not valid UTF-8, and the name of the guessed encoding.
  */
 export function readText(path: string, onGuess?: (line: number, encoding: string) => void): string {
+  noteRead(path);
   const bytes = readFileSync(path);
   // The files that we read start with an ASCII character. So UTF-16 shows as a byte-order mark, or as a zero in one of
   // the first two bytes.

@@ -98,3 +98,11 @@ export function addMonths(instant: number, months: number): number {
 export function pause(duration: number, signal: AbortSignal): Promise<void> {
   return sleep(duration, undefined, { signal }).catch(() => undefined);
 }
+
+/** Waits until the condition holds or the time is up. */
+export async function waitUntil(condition: () => boolean, timeout: number): Promise<void> {
+  const deadline = Date.now() + timeout;
+  while (!condition() && Date.now() < deadline) {
+    await new Promise((resolve) => setTimeout(resolve, SECOND / 50));
+  }
+}

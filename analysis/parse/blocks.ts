@@ -2,6 +2,7 @@
 import { type Block, DECORATOR, type Fact, type FactDetail, Guard, MAIN } from "../outline";
 import { isOperation } from "../terms";
 import { guardsOfChildren, isMainCondition, strongerGuard } from "./guards";
+import { debuggersInCall } from "./debuggers";
 import { importsInCall } from "./dynamicImports";
 import { fullNameOf, importAliasesOf, importsOf } from "./imports";
 import { inputsInCall, inputsInSubscript } from "./inputs";
@@ -224,6 +225,7 @@ class BlockCollector {
       ...sparkUsesInCall(node, call, source, terms),
       ...pathsInCall(call, source, terms),
       ...importsInCall(call, terms),
+      ...debuggersInCall(node, source, this.importAliases),
       ...ownCalls,
     ];
   }

@@ -1,3 +1,4 @@
+import { breakpointInCode } from "./breakpointInCode";
 import { entryModuleNotFound } from "./entryModuleNotFound";
 import { importFails } from "./importFails";
 import { inputNotGiven } from "./inputNotGiven";
@@ -34,6 +35,7 @@ export const RULES = [
   malformedUriInCode,
   localMaster,
   sparkFilesOnDriver,
+  breakpointInCode,
   pandasTooNew,
   noSparkSession,
   jobDoesNothing,

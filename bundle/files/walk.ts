@@ -1,6 +1,7 @@
 import { type Dirent, readdirSync, realpathSync, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import type { Finding } from "../../support/findings";
+import { noteRead } from "../../support/reads";
 import { quote } from "../../support/wording";
 import { bundleFinding, type BundleReporter } from "../checks";
 import type { Exclusions } from "./exclusions";
@@ -75,6 +76,7 @@ class Walker {
   /** `ancestors` holds the real path of each folder from the root down. The last is the folder to visit. */
   visitFolder(ancestors: string[], prefix: string): void {
     const folder = ancestors[ancestors.length - 1];
+    noteRead(folder);
     for (const entry of readdirSync(folder, { withFileTypes: true })) {
       this.entryCount++;
       if (this.isOverLimit) return;

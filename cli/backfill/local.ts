@@ -1,6 +1,7 @@
 // A back-fill on this machine is a series of ordinary local runs, and their journals say which have succeeded.
 import { restTriggers } from "../../offline/azure/rest";
 import { reveal } from "../../offline/azure/wire";
+import { Session } from "../../offline/local/session";
 import { type Journal, readJournals } from "../run/journal";
 import { loadProgram, LocalPipeline, runsFolderOf } from "../run/localPipeline";
 import { ensureWorkFolder } from "../workFolder";
@@ -37,12 +38,15 @@ export async function localTarget(options: BackfillOptions, signal: AbortSignal)
     },
     pastRuns: () => Promise.resolve(readJournals(runsFolderOf(program)).filter(counts).map(toPastRun)),
     withRuns: (work) =>
-      pipeline.withRuns((start) =>
-        work(async ({ values }) => {
-          const { runId, status = "" } = await start(values);
+      Session.open(options, async (session) => {
+        await pipeline.prepare(session);
+        pipeline.checkSecretsFile(session);
+        return work(async ({ values }) => {
+          // Runs that are made side by side cannot share the terminal.
+          const { runId, status = "" } = await pipeline.run(session, { parameters: values, onPrompt: undefined });
           return { id: runId, status };
-        }),
-      ),
+        });
+      }),
   };
 }
 

@@ -3,11 +3,10 @@ import { formatFinding } from "../../support/findings";
 import {
   describeArguments,
   describeCluster,
-  describeFiles,
   describeOutcome,
-  describePackages,
   describeStorage,
   describeTrigger,
+  describeUpload,
 } from "./wording";
 
 const MAX_FILES = 30;
@@ -52,7 +51,7 @@ function jobTable(jobs: JobReport[]): string {
   const rows = jobs.map((job) => [
     escapeMarkdown(job.name),
     escapeMarkdown(job.entryFilePath),
-    [...describeFiles(job, MAX_FILES), ...describePackages(job)].map(escapeMarkdown).join("<br>"),
+    describeUpload(job, jobs, MAX_FILES).map(escapeMarkdown).join("<br>"),
     escapeMarkdown(describeArguments(job)),
   ]);
   return [heading, separator, ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");

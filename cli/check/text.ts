@@ -1,14 +1,14 @@
+import { predecessorsOf } from "../../offline/azure/jobOrder";
 import type { Evaluation, JobReport, PipelineReport } from "../../offline/testing";
 import { formatForTerminal } from "../../support/findings";
 import { paint } from "../../support/terminal";
 import {
   describeArguments,
   describeCluster,
-  describeFiles,
   describeOutcome,
-  describePackages,
   describeStorage,
   describeTrigger,
+  describeUpload,
 } from "./wording";
 
 const MAX_FILES = 12;
@@ -29,17 +29,17 @@ function pipelineLines(report: PipelineReport): string[] {
     paint("bold", `Pipeline ${report.pipeline.name}`),
     `  Cluster: ${describeCluster(report.cluster)}`,
     `  Storage: ${describeStorage(report.storage)}`,
-    ...report.jobs.flatMap(jobLines),
+    ...report.jobs.flatMap((job) => jobLines(job, report)),
     ...report.triggers.map((trigger) => `  Trigger ${trigger.name}: ${describeTrigger(trigger, report)}`),
   ];
 }
 
-function jobLines(job: JobReport): string[] {
-  const lines = [
-    `  Job ${job.name}: ${job.entryFilePath} in ${job.rootPath}`,
-    ...describeFiles(job, MAX_FILES).map((file) => `    ${paint("dim", file)}`),
-    ...describePackages(job).map((line) => `    ${line}`),
-  ];
-  if (job.arguments.length > 0) lines.push(`    Arguments: ${describeArguments(job)}`);
-  return lines;
+function jobLines(job: JobReport, { jobs, pipeline }: PipelineReport): string[] {
+  const { dependsOn, onFailureOf } = predecessorsOf(pipeline.properties.activities, job.name);
+  const details: string[] = [];
+  if (dependsOn.length > 0) details.push(`After: ${dependsOn.join(", ")}`);
+  if (onFailureOf.length > 0) details.push(`On failure of: ${onFailureOf.join(", ")}`);
+  details.push(...describeUpload(job, jobs, MAX_FILES).map((line) => paint("dim", line)));
+  if (job.arguments.length > 0) details.push(`Arguments: ${describeArguments(job)}`);
+  return [`  Job ${job.name}: ${job.entryFilePath} in ${job.rootPath}`, ...details.map((line) => `    ${line}`)];
 }

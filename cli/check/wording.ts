@@ -1,4 +1,5 @@
 // The phrases that the formats of `check` share.
+import { isDeepStrictEqual } from "node:util";
 import { blobPathToPrefix } from "../../components/internal";
 import { clockIn } from "../../offline/azure/triggerRuns";
 import type {
@@ -37,8 +38,19 @@ export function describeStorage({ existingAccount, containers, onDelete }: Stora
   return parts.join("; ");
 }
 
+/** The lines that list a job's files and packages. Jobs that share a folder have the same, so only the first lists them. */
+export function describeUpload(job: JobReport, allJobs: JobReport[], maxFiles: number): string[] {
+  const lines = [...describeFiles(job, maxFiles), ...describePackages(job)];
+  const first = allJobs.find((other) => isDeepStrictEqual(uploadOf(other), uploadOf(job)));
+  return first && first !== job && lines.length > 1 ? [`The same list of files as ${first.name}`] : lines;
+}
+
+function uploadOf({ files, modules, packages }: JobReport): unknown {
+  return [files, modules, packages];
+}
+
 /** A line for each of a job's first `maxFiles` files, and one that counts the rest. */
-export function describeFiles({ files, modules }: JobReport, maxFiles: number): string[] {
+function describeFiles({ files, modules }: JobReport, maxFiles: number): string[] {
   const lines = files
     .slice(0, maxFiles)
     .map((name) => (name.endsWith("/job-modules.zip") ? `${name} (${pluralize(modules.length, "file")})` : name));
@@ -78,7 +90,7 @@ export function describeArguments(job: JobReport): string {
 }
 
 /** A line that lists a job's Python packages, or no line if it has none. */
-export function describePackages({ packages }: JobReport): string[] {
+function describePackages({ packages }: JobReport): string[] {
   if (!packages) return [];
   const megabytes = Math.max(0.1, packages.bytes / 1e6);
   const names = packages.list.map(({ name, version }) => `${name} ${version}`);

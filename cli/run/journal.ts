@@ -61,7 +61,10 @@ export function readJournals(runsFolder: string): Journal[] {
   for (const runId of readdirSync(runsFolder)) {
     const path = join(runsFolder, runId, JOURNAL_FILE);
     const journal = ifReadable(() => JSON.parse(readFileSync(path, "utf8")) as Journal);
-    if (journal) journals.push(journal);
+    if (!journal) continue;
+    // An earlier release kept one name, and not a list.
+    const { job } = journal.options ?? {};
+    journals.push({ ...journal, options: { ...journal.options, job: job && [job].flat() } });
   }
   return journals;
 }

@@ -1,12 +1,37 @@
+import { once } from "node:events";
+import { readdirSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { Session } from "../../offline/local/session";
+import { withSparkUi } from "../../offline/local/ui";
 import { showResult } from "../../runs/progress";
+import { lazyRequire } from "../../support/lazy";
 import { abortOnInterrupt } from "../../support/processes";
 import { findJournalToResume } from "./journal";
 import { loadProgram, LocalPipeline, runsFolderOf } from "./localPipeline";
 import type { RunOptions } from "./options";
 
+const watchMode = lazyRequire<typeof import("./watch")>(module, "./watch");
+
 /** `spark-pipeline run --local`: runs the program's pipeline on this machine. Returns the exit code. */
-export async function run(options: RunOptions): Promise<number> {
+export function run(options: RunOptions): Promise<number> {
   const signal = abortOnInterrupt();
+  return Session.open(options, (session) => {
+    const work = (): Promise<number> => (options.watch ? watchMode().watch : runOnce)(options, session, signal);
+    if (!options.ui) return work();
+
+    return withSparkUi(signal, async ({ url, eventLogFolder }) => {
+      session.eventLogFolder = eventLogFolder;
+      console.error(`Spark's UI is at ${url}`);
+      const exitCode = await work();
+      const hasRunJobs = readdirSync(eventLogFolder).length > 0;
+      if (hasRunJobs && !signal.aborted)
+        await waitForEnter(`Spark's UI stays at ${url} until you press Enter.`, signal);
+      return exitCode;
+    });
+  });
+}
+
+async function runOnce(options: RunOptions, session: Session, signal: AbortSignal): Promise<number> {
   const program = await loadProgram(options, signal);
   if (!program) return 1;
 
@@ -17,10 +42,18 @@ export async function run(options: RunOptions): Promise<number> {
   const parameters = { ...earlierRun?.options.parameter, ...options.parameter };
 
   const pipeline = new LocalPipeline(program, flags, signal);
+  await pipeline.prepare(session);
+  pipeline.checkSecretsFile(session);
   const { name } = pipeline.document;
-  const { status = "" } = await pipeline.withRuns((start) => {
-    console.error(`${earlierRun ? "Resuming" : "Running"} ${name} with its storage in ${pipeline.dataFolder}`);
-    return start(parameters, earlierRun?.succeeded);
-  });
+  console.error(`${earlierRun ? "Resuming" : "Running"} ${name} with its storage in ${pipeline.dataFolder}`);
+  const { status = "" } = await pipeline.run(session, { parameters, succeeded: earlierRun?.succeeded });
   return showResult(name, status);
+}
+
+/** Also ends with stdin, and at Ctrl-C. */
+async function waitForEnter(message: string, signal: AbortSignal): Promise<void> {
+  console.error(message);
+  const lines = createInterface({ input: process.stdin, signal });
+  lines.once("line", () => lines.close());
+  await once(lines, "close");
 }

@@ -2,15 +2,13 @@
 import { randomUUID } from "node:crypto";
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { TOKENS } from "../../offline/azure/answers";
+import { isatty } from "node:tty";
 import { linkedServicesOf } from "../../offline/azure/deployments";
 import { type Document, restPipeline, type RestPipeline } from "../../offline/azure/rest";
-import { type BlobSource, reveal, secretsIn } from "../../offline/azure/wire";
-import { writeBlob } from "../../offline/local/blobs";
+import { reveal, secretsIn } from "../../offline/azure/wire";
 import { HAS_CLUSTER_PLATFORM } from "../../offline/local/python";
-import { runLocally, vaultSecretsFor } from "../../offline/local/run";
-import { withRunner } from "../../offline/local/runners";
-import type { Runner } from "../../offline/local/sparkJob";
+import { type LocalRunOptions, runLocally, vaultSecretsFor } from "../../offline/local/run";
+import type { Session } from "../../offline/local/session";
 import type { RegisteredResource } from "../../offline/program/mockEngine";
 import { type ProgramRun, runProgram } from "../../offline/program/runProgram";
 import { type Component, findComponents } from "../../offline/program/components";
@@ -19,19 +17,28 @@ import { CONSOLE_CALLBACKS, type Progress } from "../../runs/progress";
 import { UserError } from "../../support/errors";
 import { formatForTerminal, isError } from "../../support/findings";
 import { stringsIn } from "../../support/records";
-import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { choosePipeline, toEvaluateOptions } from "../options";
 import { ensureWorkFolder } from "../workFolder";
 import { type Journal, saveJournal } from "./journal";
 import type { RunOptions } from "./options";
 
-/** Makes one run, and returns its journal. `succeeded` is from the run that it resumes. */
-export type StartRun = (parameters: Record<string, string>, succeeded?: string[]) => Promise<Journal>;
+/** What one run may differ in. */
+export type RunSettings = Partial<
+  Pick<LocalRunOptions, "parameters" | "succeeded" | "only" | "neverRetry" | "signal" | "onPrompt">
+> & {
+  /** Is told of each change in the state of an activity, besides the console. */
+  onProgress?: (progress: Progress) => void;
+};
+
+/** Evaluates the program, with Python packages that this machine can run. */
+export function evaluateProgram(options: RunOptions, signal: AbortSignal): Promise<ProgramRun> {
+  if (options.data) checkDataFolder(options.data);
+  return runProgram(toEvaluateOptions(options, signal), { localWheels: !HAS_CLUSTER_PLATFORM });
+}
 
 /** Evaluates the program, and shows its findings. Returns `undefined` if any is an error. */
 export async function loadProgram(options: RunOptions, signal: AbortSignal): Promise<ProgramRun | undefined> {
-  if (options.data) checkDataFolder(options.data);
-  const program = await runProgram(toEvaluateOptions(options, signal), { localWheels: !HAS_CLUSTER_PLATFORM });
+  const program = await evaluateProgram(options, signal);
   for (const finding of program.findings) console.error(formatForTerminal(finding));
   return program.findings.some(isError) ? undefined : program;
 }
@@ -47,9 +54,11 @@ export class LocalPipeline {
   readonly document: Document<RestPipeline>;
   /** The folder that stands in for storage. */
   readonly dataFolder: string;
+  /** By the activities that would read them. */
+  vaultSecrets = new Map<string, string>();
 
   constructor(
-    private readonly program: ProgramRun,
+    readonly program: ProgramRun,
     private readonly options: RunOptions,
     private readonly signal: AbortSignal,
   ) {
@@ -59,60 +68,58 @@ export class LocalPipeline {
     this.dataFolder = resolve(options.data ?? join(ensureWorkFolder(program.project.root), "data"));
   }
 
-  /** Sets up the secrets, the uploaded files and Spark for the runs that `work` makes, and clears them away afterwards. */
-  async withRuns<T>(work: (start: StartRun) => Promise<T>): Promise<T> {
-    const { job, yarn, secrets } = this.options;
-    const { resources } = this.program;
-    const vaultSecrets = vaultSecretsFor(this.document.properties, job, secrets);
-    if (secrets) warnIfUploaded(secrets, resources);
-
-    const uploads = makeScratchFolder("uploads");
-    try {
-      await writeBlobs(resources, uploads);
-      const linkedServices = clusterLinkedServices(resources, this.document);
-      return await withRunner({ yarn, linkedServices }, (runner) =>
-        work((parameters, succeeded) => this.run({ runner, uploads, vaultSecrets }, parameters, succeeded)),
-      );
-    } finally {
-      removeFolder(uploads);
-    }
+  /** Reads the secrets of the jobs that `--job` names, and brings the uploaded files up to date. */
+  async prepare(session: Session, { properties } = this.document): Promise<void> {
+    const { job, secrets } = this.options;
+    this.vaultSecrets = vaultSecretsFor(properties, job, secrets);
+    await session.uploads.update(this.program.resources);
   }
 
-  private async run(
-    { runner, uploads, vaultSecrets }: { runner: Runner; uploads: string; vaultSecrets: Map<string, string> },
-    parameters: Record<string, string>,
-    succeeded?: string[],
-  ): Promise<Journal> {
-    const logsFolder = runsFolderOf(this.program);
-    const journal = this.newJournal(parameters);
+  /** Warns if the file of secrets is among those that `prepare` has uploaded. */
+  checkSecretsFile({ uploads }: Session): void {
+    const { secrets } = this.options;
+    if (!secrets || !uploads.sourceFiles().includes(resolve(secrets))) return;
+    console.error(`warning: ${secrets} is among a job's files, so a deploy would upload it. Name it .env, or move it.`);
+  }
+
+  /** Makes one run after `prepare`, shows it on the console, and returns its journal. */
+  async run(session: Session, settings: RunSettings): Promise<Journal> {
+    const options = { ...this.runOptions(session), ...settings };
+    const journal = this.newJournal(options);
     function onProgress(progress: Progress): void {
       if (progress.status === "Succeeded") journal.succeeded.push(progress.activity);
-      saveJournal(logsFolder, journal);
+      saveJournal(options.logsFolder, journal);
       CONSOLE_CALLBACKS.onProgress(progress);
+      settings.onProgress?.(progress);
     }
-
-    const { inputs } = this.component.pipeline;
-    journal.status = await runLocally(this.document, {
-      ...CONSOLE_CALLBACKS,
-      onProgress,
-      runner,
-      storage: { data: this.dataFolder, uploads },
-      signal: this.signal,
-      logsFolder,
-      parameters,
-      only: this.options.job,
-      runId: journal.runId,
-      succeeded,
-      factoryName: reveal(inputs.factoryName) as string,
-      secrets: stringsIn(secretsIn(inputs)),
-      vaultSecrets,
-    });
-    saveJournal(logsFolder, journal);
+    journal.status = await runLocally(this.document, { ...options, onProgress, runId: journal.runId });
+    saveJournal(options.logsFolder, journal);
     return journal;
   }
 
-  private newJournal(parameters: Record<string, string>): Journal {
-    const { job, yarn, secrets } = this.options;
+  /** The options of a run as the flags give them. */
+  runOptions(session: Session): LocalRunOptions {
+    const { inputs } = this.component.pipeline;
+    const { uploads, eventLogFolder } = session;
+    return {
+      ...CONSOLE_CALLBACKS,
+      onPrompt: hasTerminal() ? (prompt) => process.stdout.write(prompt) : undefined,
+      runner: session.runner(this.options),
+      storage: { data: this.dataFolder, uploads: uploads.folder, sources: uploads.sources },
+      eventLogFolder,
+      linkedServices: clusterLinkedServices(this.program.resources, this.document),
+      signal: this.signal,
+      logsFolder: runsFolderOf(this.program),
+      parameters: this.options.parameter,
+      only: this.options.job,
+      factoryName: reveal(inputs.factoryName) as string,
+      secrets: stringsIn(secretsIn(inputs)),
+      vaultSecrets: this.vaultSecrets,
+    };
+  }
+
+  private newJournal({ parameters = {}, only: job }: LocalRunOptions): Journal {
+    const { yarn, secrets } = this.options;
     const savedParameters = withoutSecrets(parameters, this.document.properties);
     return {
       runId: randomUUID(),
@@ -126,12 +133,9 @@ export class LocalPipeline {
   }
 }
 
-function warnIfUploaded(secretsFile: string, resources: RegisteredResource[]): void {
-  const blobSources = resources.filter(({ type }) => type === TOKENS.blob).map(({ inputs }) => inputs.source);
-  if (!stringsIn(blobSources).includes(resolve(secretsFile))) return;
-  console.error(
-    `warning: ${secretsFile} is among a job's files, so a deploy would upload it. Name it .env, or move it.`,
-  );
+/** Whether a person can answer a prompt. */
+export function hasTerminal(): boolean {
+  return isatty(0) && isatty(1);
 }
 
 function checkDataFolder(path: string): void {
@@ -143,14 +147,4 @@ function checkDataFolder(path: string): void {
 function clusterLinkedServices(resources: RegisteredResource[], { properties }: Document<RestPipeline>): Document[] {
   const names = stringsIn(properties.activities.map((activity) => activity.linkedServiceName));
   return linkedServicesOf(reveal(resources)).filter(({ name }) => names.includes(name));
-}
-
-/** Writes every blob of the program to a folder, because a job may use files that something else uploads. */
-async function writeBlobs(resources: RegisteredResource[], folder: string): Promise<void> {
-  for (const { name, inputs } of resources.filter(({ type }) => type === TOKENS.blob)) {
-    const blob = reveal(inputs) as { containerName: string; blobName?: string; source?: BlobSource };
-    // Joining to "/" first keeps a name with ".." inside its container.
-    const path = join(folder, blob.containerName, join("/", blob.blobName ?? name));
-    await writeBlob(blob.source ?? {}, path);
-  }
 }

@@ -5,7 +5,10 @@ export interface RunOptions extends PipelineOptions {
   local?: boolean;
   yarn?: boolean;
   parameter?: Record<string, string>;
-  job?: string;
+  /** Each is a name, which may end in `+`. */
+  job?: string[];
+  watch?: boolean;
+  ui?: boolean;
   data?: string;
   /** The path of a dotenv file. */
   secrets?: string;

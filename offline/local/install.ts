@@ -2,11 +2,11 @@
 import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { HDINSIGHT } from "../../components/internal";
-import { cached } from "../../support/cache";
+import { cached, cacheFolder } from "../../support/cache";
 import { UserError } from "../../support/errors";
 import { outputOf, which } from "../../support/processes";
 import { MINUTE } from "../../support/time";
-import { findJava } from "./java";
+import { ensureJava, ensureUserJava, type Java } from "./java";
 import { findPython, findUserPython, hasPip, type LocalPython, unpackInterpreter, withoutPackages } from "./python";
 
 /** A line such as "spark-core_2.12-3.3.4.jar". The group is Spark's version. */
@@ -21,7 +21,7 @@ export interface Spark {
   home?: string;
   /** The folder of Spark's own jars, if it is known. */
   jars?: string;
-  javaHome?: string;
+  java: Java;
   python: LocalPython;
   /** For messages, such as "Spark 3.3.4, Python 3.8". */
   description: string;
@@ -38,29 +38,37 @@ export async function ensureClusterSpark(
   interpreter?: string,
 ): Promise<Spark> {
   refuseWindows();
-  const javaHome = findJava(false);
+  const java = ensureJava();
   const python = await (interpreter ? unpackInterpreter(interpreter, pythonVersion) : findPython(pythonVersion));
   const home = await installPyspark(python);
   const spark = await inspectSpark(
     join(home, "bin", "spark-submit"),
     interpreter ? python : await withoutPackages(python),
   );
-  return { ...spark, home, javaHome };
+  return { ...spark, home, java };
+}
+
+/** Whether an earlier run has installed the cluster's Spark. */
+export function hasClusterSpark(): boolean {
+  return existsSync(join(cacheFolder(), `pyspark-${pysparkVersionFor(HDINSIGHT.runtime.python)}`));
 }
 
 /** The user's own Python, with the Spark in `SPARK_HOME` or on the PATH, or else with a PySpark that suits it. */
 export async function ensureUserSpark(): Promise<Spark> {
   refuseWindows();
-  if (!process.env.JAVA_HOME && !which("java")) {
-    throw new UserError("Spark needs Java, and there is none on the PATH. Install a JDK, version 17.");
-  }
+  const java = ensureUserJava();
   const python = await findUserPython();
   const { submit, home } = await locateUserSpark(python);
   if (!existsSync(submit)) {
     throw new UserError(`SPARK_HOME is ${home}, which has no bin/spark-submit. Fix or unset it.`);
   }
   const spark = await inspectSpark(submit, python);
-  return { ...spark, home };
+  return { ...spark, home, java };
+}
+
+/** The cluster's version of Spark if it can be installed, or else the user's own. */
+export function ensureAnySpark(): Promise<Spark> {
+  return ensureClusterSpark().catch(ensureUserSpark);
 }
 
 function refuseWindows(): void {
@@ -75,7 +83,7 @@ async function locateUserSpark(python: LocalPython): Promise<Pick<Spark, "submit
 }
 
 /** Finds the jars and the version of the Spark that this `spark-submit` starts. */
-async function inspectSpark(submit: string, python: LocalPython): Promise<Spark> {
+async function inspectSpark(submit: string, python: LocalPython): Promise<Omit<Spark, "java">> {
   const jars = await findJarsFolder(submit, python);
   const jarNames = jars ? readdirSync(jars) : [];
   const version = SPARK_CORE_JAR.exec(jarNames.join("\n"))?.[1];
@@ -94,7 +102,7 @@ async function findJarsFolder(submit: string, python: LocalPython): Promise<stri
 
 /** Installs a PySpark that suits this Python into the cache, unless it is there. Gives its `SPARK_HOME`. */
 async function installPyspark(python: LocalPython): Promise<string> {
-  const version = pysparkVersionFor(python);
+  const version = pysparkVersionFor(python.version);
   const folder = await cached(`pyspark-${version}`, `Installing PySpark ${version} (over 300 MB)`, async (target) => {
     // A Python that is not the system's default often has no pip, and any pip can install PySpark.
     const installer = (await hasPip(python)) ? python : await findUserPython();
@@ -108,8 +116,8 @@ async function installPyspark(python: LocalPython): Promise<string> {
  * HDInsight 5.1 has Spark 3.3, so that is preferred. But it cannot serialise functions on a Python newer than 3.10.
  * https://github.com/MrPowers/farsante/issues/3
  */
-function pysparkVersionFor(python: LocalPython): string {
-  const minorVersion = Number(python.version.split(".")[1]);
+function pysparkVersionFor(pythonVersion: string): string {
+  const minorVersion = Number(pythonVersion.split(".")[1]);
   if (minorVersion <= 10) return "3.3.4";
   if (minorVersion <= 12) return "3.5.10";
   return "4.0.1";

@@ -2,21 +2,21 @@
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { expressions, PYTHON_PROPERTY, readableName, runVariables, shell } from "../../components/internal";
+import { expressions, HDINSIGHT, PYTHON_PROPERTY, readableName, runVariables, shell } from "../../components/internal";
 import { UserError } from "../../support/errors";
 import { formatForTerminal } from "../../support/findings";
 import { mapValues, stringsIn } from "../../support/records";
 import { createMasker } from "../../support/secrets/mask";
 import { HOUR, parseDuration, SECOND } from "../../support/time";
-import { suggestChoice } from "../../support/wording";
 import { credentialsIn } from "../azure/credentials";
+import { expandJobs, isAddedWait, secretReadBy, subgraph } from "../azure/jobOrder";
 import type { Document, RestActivity, RestPipeline } from "../azure/rest";
 import { unescapeArgument } from "../azure/unescapeArgument";
 import { type Properties, UNKNOWN } from "../azure/wire";
 import { checkParametersForShell, parseParameters } from "../../runs/parameters";
 import type { Outcome, Progress } from "../../runs/progress";
 import { runGraph, keptOnResume, type Status } from "./graph";
-import { loadVaultSecrets, secretReadBy, withoutLakeSecrets } from "./secrets";
+import { loadVaultSecrets, withoutLakeSecrets } from "./secrets";
 import { type Attempt, type JobArgument, type Runner, runSparkJob, type SparkJob } from "./sparkJob";
 import type { LocalStorage } from "./storage";
 
@@ -24,7 +24,7 @@ import type { LocalStorage } from "./storage";
 const DEFAULT_TIMEOUT = 12 * HOUR;
 
 /** The options of a run on this machine. */
-export interface LocalRunOptions {
+export interface LocalRunOptions extends Pick<Attempt, "onPrompt" | "eventLogFolder"> {
   runner: Runner;
   storage: LocalStorage;
   /** Where each run keeps its logs. */
@@ -32,8 +32,12 @@ export interface LocalRunOptions {
   factoryName: string;
   /** Values for the pipeline's parameters, as the user typed them. */
   parameters?: Record<string, string>;
-  /** The name of the only activity to run. Default: all are run. */
-  only?: string;
+  /** Those that the activities run on. Default: an on-demand cluster's. */
+  linkedServices?: Document[];
+  /** The values of `--job`. Default: all activities are run. */
+  only?: string[];
+  /** Whether to try each activity only once. */
+  neverRetry?: boolean;
   /** Default: a new one. */
   runId?: string;
   /** The activities that succeeded in the run that this one resumes. */
@@ -57,7 +61,7 @@ type Evaluator = (property: unknown) => string;
 type Action = (logName: string, timeout: number) => Promise<Outcome>;
 
 /** Reads the secrets that a run needs from a dotenv file. Throws a `UserError` that names those that it lacks. */
-export function vaultSecretsFor({ activities }: RestPipeline, only?: string, file?: string): Map<string, string> {
+export function vaultSecretsFor({ activities }: RestPipeline, only?: string[], file?: string): Map<string, string> {
   return loadVaultSecrets(selectActivities(activities, only), activities, file);
 }
 
@@ -68,19 +72,22 @@ export async function runLocally(
 ): Promise<"Succeeded" | "Failed"> {
   const activities = selectActivities(pipeline.properties.activities, options.only);
   const kept = keptOnResume(activities, options.succeeded ?? []);
-  const executor = new ActivityExecutor(pipeline, options, kept);
+  const executor = new ActivityExecutor(pipeline, options, activities, kept);
   for (const warning of checkParametersForShell(options.parameters ?? {}, pipeline.properties.activities)) {
     executor.notify(formatForTerminal(warning));
   }
-  return runGraph(
+  const status = await runGraph(
     activities,
     (activity) => executor.execute(activity),
     ({ name }) => options.onProgress({ activity: name, status: "Skipped" }),
   );
+  // A part of a pipeline lacks the activity that keeps a handler from hiding a failure.
+  return options.only && executor.hasFailure ? "Failed" : status;
 }
 
 /** Executes the activities of one run, and holds what they share. */
 class ActivityExecutor {
+  hasFailure = false;
   private readonly runId: string;
   private readonly variables: expressions.SystemVariables;
   private readonly mask: (text: string) => string;
@@ -89,11 +96,14 @@ class ActivityExecutor {
   constructor(
     pipeline: Document<RestPipeline>,
     private readonly options: LocalRunOptions,
+    activities: RestActivity[],
     /** The activities whose success in an earlier run still counts. */
     private readonly kept: string[],
   ) {
     const defaults = mapValues(pipeline.properties.parameters ?? {}, ({ defaultValue }) => defaultValue);
-    const parameters = { ...defaults, ...parseParameters(pipeline.properties, options.parameters ?? {}) };
+    const isNeeded = (name: string): boolean =>
+      !options.only || stringsIn(activities).some((text) => expressions.readsParameter(text, name));
+    const parameters = { ...defaults, ...parseParameters(pipeline.properties, options.parameters ?? {}, isNeeded) };
     this.runId = options.runId ?? randomUUID();
     const { factoryName, secrets = [], vaultSecrets = new Map<string, string>() } = options;
     this.variables = {
@@ -130,6 +140,7 @@ class ActivityExecutor {
     const timeout = parseDuration(evaluate(policy.timeout)) ?? DEFAULT_TIMEOUT;
 
     // There is no pause between attempts, because nothing on this machine would be different after it.
+    let earlierError: string | undefined;
     for (let attempt = 1; ; attempt++) {
       const start = Date.now();
       this.options.onProgress({ activity: name, status: "InProgress" });
@@ -138,21 +149,29 @@ class ActivityExecutor {
       if (this.options.signal?.aborted) throw new UserError("The run was cancelled, and Spark has stopped.");
 
       const status = error === undefined ? "Succeeded" : "Failed";
-      const duration = Date.now() - start;
-      this.options.onProgress({ activity: name, status, duration, error: error && this.mask(error), log });
+      const shownError = error && (isSameError(error, earlierError) ? "The same error again." : this.mask(error));
+      this.options.onProgress({ activity: name, status, duration: Date.now() - start, error: shownError, log });
       if (status === "Succeeded") return status;
-      const retries = Number(evaluate(policy.retry)) || 0;
-      if (attempt > retries) return status;
+      earlierError = error;
+      const retries = this.options.neverRetry ? 0 : Number(evaluate(policy.retry)) || 0;
+      if (attempt > retries) {
+        this.hasFailure = true;
+        return status;
+      }
     }
   }
 
   private actionFor(activity: RestActivity, evaluate: Evaluator): Action {
-    if (secretReadBy(activity)) return () => Promise.resolve({});
+    if (secretReadBy(activity) || isAddedWait(activity)) return () => Promise.resolve({});
     const { name, type, typeProperties, userProperties = [] } = activity;
     switch (type) {
       case "HDInsightSpark": {
         const python = userProperties.find((property) => property.name === PYTHON_PROPERTY);
-        const job = { ...evaluateSparkJob(typeProperties, evaluate), python: python?.value as string | undefined };
+        const job = {
+          ...evaluateSparkJob(typeProperties, evaluate),
+          python: python?.value as string | undefined,
+          isClusterKnown: this.options.linkedServices?.some(isKnownCluster) ?? true,
+        };
         return (logName, timeout) => runSparkJob(job, this.options.runner, this.newAttempt(logName, timeout), logName);
       }
       case "Wait": {
@@ -164,13 +183,13 @@ class ActivityExecutor {
         return () => Promise.resolve({ error: evaluate(typeProperties.message) });
       default:
         throw new UserError(
-          `${name} is a ${type} activity, which only Azure can run. Run one job at a time with --job.`,
+          `${name} is a ${type} activity, which only Azure can run. Choose the jobs to run with --job.`,
         );
     }
   }
 
   private newAttempt(logName: string, timeout: number): Attempt {
-    const { storage, logsFolder, signal, onOutput } = this.options;
+    const { storage, logsFolder, signal, onOutput, onPrompt, eventLogFolder } = this.options;
     const folder = join(logsFolder, logName);
     return {
       storage,
@@ -180,18 +199,27 @@ class ActivityExecutor {
       signal,
       mask: this.mask,
       onOutput,
+      onPrompt,
+      eventLogFolder,
       onNotice: (line) => this.notify(line),
     };
   }
 }
 
-/** All the activities, or else the one that `only` names, without its dependencies. */
-function selectActivities(activities: RestActivity[], only: string | undefined): RestActivity[] {
-  if (only === undefined) return activities.map(withoutLakeSecrets);
-  const activity = activities.find(({ name }) => name === only);
-  if (activity) return [{ ...withoutLakeSecrets(activity), dependsOn: [] }];
-  const names = activities.map(({ name }) => name);
-  throw new UserError(`The pipeline has no job "${only}". ${suggestChoice(only, names)}`);
+/** All the activities, or else those that `only` names. */
+function selectActivities(activities: RestActivity[], only: string[] | undefined): RestActivity[] {
+  const selected = only ? subgraph(activities, expandJobs(activities, only)) : activities;
+  return selected.map(withoutLakeSecrets);
+}
+
+function isKnownCluster({ properties }: Document): boolean {
+  return properties.typeProperties?.version === HDINSIGHT.version;
+}
+
+/** Numbers and ids differ from one attempt to the next. */
+function isSameError(error: string, earlierError: string | undefined): boolean {
+  const withoutIds = (text?: string): string | undefined => text?.replace(/\w*\d\w*/g, "");
+  return withoutIds(error) === withoutIds(earlierError);
 }
 
 /** What `activity(name)` gives. Only the activities that read secrets have an output here. */
@@ -215,7 +243,7 @@ function secretsOfRun(pipeline: RestPipeline, parameters: Properties, secretOutp
   });
 }
 
-function evaluateSparkJob(properties: Properties, evaluate: Evaluator): SparkJob {
+function evaluateSparkJob(properties: Properties, evaluate: Evaluator): Omit<SparkJob, "isClusterKnown"> {
   // In an extra activity, a whole list or object may be one expression.
   const evaluateJson = (property: unknown): unknown => JSON.parse(evaluate(property));
   function evaluateArgument(argument: unknown): JobArgument {

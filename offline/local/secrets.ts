@@ -1,17 +1,12 @@
 // In a local run, the file that `--secrets` names stands in for Key Vault.
 import { resolve } from "node:path";
-import { expressions, LAKE_SECRET_SETTING, SECRET_PROPERTY, SECRET_READ_PREFIX } from "../../components/internal";
+import { expressions, LAKE_SECRET_SETTING } from "../../components/internal";
 import { readDotenv } from "../../support/dotenv";
 import { UserError } from "../../support/errors";
 import { statOf } from "../../support/files";
 import { isRecord, stringsIn } from "../../support/records";
+import { secretReadBy } from "../azure/jobOrder";
 import type { RestActivity } from "../azure/rest";
-
-/** The key in `secrets` that an activity reads, if it is one that the library added for that. */
-export function secretReadBy({ name, type, userProperties = [] }: RestActivity): string | undefined {
-  if (type !== "WebActivity" || !name.startsWith(SECRET_READ_PREFIX)) return undefined;
-  return userProperties.find((property) => property.name === SECRET_PROPERTY)?.value as string | undefined;
-}
 
 /** The activity without the lakes' client secrets. Here a lake is a folder, and nothing signs in to it. */
 export function withoutLakeSecrets(activity: RestActivity): RestActivity {

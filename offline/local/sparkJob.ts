@@ -1,5 +1,6 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { DEPENDENCY_FOLDERS, type DependencyFolder, INTERPRETER_ARCHIVE } from "../../bundle";
 import { CHOOSES_PYTHON, INTERPRETER_SETTING } from "../../components/internal";
 import type { Outcome } from "../../runs/progress";
@@ -25,6 +26,8 @@ export interface SparkJob {
   getDebugInfo?: string;
   /** The version of Python, for a job that has the `python` argument. */
   python?: string;
+  /** Whether its cluster is the HDInsight whose versions of Spark and Python we know. */
+  isClusterKnown: boolean;
 }
 
 /** A job that is ready to submit, which Livy calls a batch. Its entry file and dependencies are local paths. */
@@ -33,6 +36,8 @@ export interface Batch extends SparkJob {
   dependencies: Record<DependencyFolder, string[]>;
   /** The archive of the Python that the job ships, if this machine can run it. */
   interpreter?: string;
+  /** If given, a quick run starts a shell in place of the entry file. */
+  shell?: { language: "python" | "sql"; hasTerminal: boolean; storageHost: string };
 }
 
 /** What a runner needs for one attempt at a job. */
@@ -50,6 +55,10 @@ export interface Attempt {
   onOutput: (line: string) => void;
   /** Takes what the user should know about how the job is run. */
   onNotice: (line: string) => void;
+  /** If given, a Python job may read this process's stdin, as a debugger does. It takes a prompt that waits for that. */
+  onPrompt?: (prompt: string) => void;
+  /** If given, Spark writes its event log into this folder. */
+  eventLogFolder?: string;
 }
 
 /** A way to run jobs on this machine. */
@@ -72,6 +81,10 @@ export async function runSparkJob(job: SparkJob, runner: Runner, attempt: Attemp
   const texts = [...job.arguments.map(({ unescaped }) => unescaped), ...settings.flat()];
   const codeFiles = [entry, ...dependencies.pyFiles, ...dependencies.files];
   const sparkConfig = { ...Object.fromEntries(settings), ...mountSettings(storage, texts, codeFiles) };
+  if (attempt.eventLogFolder) {
+    sparkConfig["spark.eventLog.enabled"] = "true";
+    sparkConfig["spark.eventLog.dir"] = pathToFileURL(attempt.eventLogFolder).href;
+  }
 
   mkdirSync(attempt.folder, { recursive: true });
   writeFileSync(log, "");

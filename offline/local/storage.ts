@@ -1,10 +1,9 @@
 // Lets a job use Azure's storage URIs on this machine, by mounting a local folder for each container.
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { members } from "../../bundle";
 import { CONTAINER_NAME, PUBLIC_CLOUD } from "../../components/internal";
-import { ifReadable } from "../../support/errors";
+import { textsContaining } from "./searchCode";
 
 /** The URI schemes that reach each of a storage account's endpoints. */
 const SCHEMES_BY_ENDPOINT = { blob: ["wasbs", "wasb"], dfs: ["abfss", "abfs"] };
@@ -14,14 +13,14 @@ const POSSIBLE_ACCOUNT_NAME = /^[a-z][a-z0-9]{2,23}$/;
 /** Hadoop keeps a .crc file for each `file:`, and so refuses a name with a colon, and a file that a person has edited. */
 const FOLDER_SCHEME = "folder";
 const DEFAULT_CONTAINER = "cluster";
-/** A larger file holds libraries or data, so it is not searched for addresses. */
-const MAX_SEARCHED_BYTES = 8 * 1024 * 1024;
 
 /** The folders that stand in for storage. Each holds a folder for each container, which all accounts share. */
 export interface LocalStorage {
   data: string;
   /** Uploaded job files, when they are kept apart from the data. */
   uploads?: string;
+  /** For each file in `uploads`, the user's file that it is a copy of, under "". For a zip, that of each member. */
+  sources?: Map<string, [member: string, source: string][]>;
 }
 
 interface StorageAddress {
@@ -45,7 +44,7 @@ export function localPathOf({ data, uploads }: LocalStorage, path: string): stri
  * @param files The paths of the job's code.
  */
 export function mountSettings(storage: LocalStorage, texts: string[], files: string[]): Record<string, string> {
-  const addresses = [...texts, ...files.flatMap(readTextsWithAddresses)].flatMap(findAddresses);
+  const addresses = [...texts, ...textsContaining(files, [".blob.core.", ".dfs.core."])].flatMap(findAddresses);
   for (const { container } of addresses) {
     if (container && !existsSync(localPathOf(storage, container))) {
       mkdirSync(join(storage.data, container), { recursive: true });
@@ -121,14 +120,4 @@ function findAddresses(text: string): StorageAddress[] {
     account,
     suffix,
   }));
-}
-
-/** The text of a file, or of each member if it is a zip. Any that cannot hold a storage address is left out. */
-function readTextsWithAddresses(file: string): string[] {
-  if (statSync(file).size > MAX_SEARCHED_BYTES) return [];
-  const memberContents = ifReadable(() => [...members(file)].map((member) => member.read()));
-  const contents = memberContents ?? [readFileSync(file)];
-  return contents
-    .filter((content) => content.includes(".blob.core.") || content.includes(".dfs.core."))
-    .map((content) => content.toString("latin1"));
 }

@@ -3,7 +3,11 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { DEPENDENCY_FOLDERS, type DependencyFolder } from "../../bundle";
 import { cacheFolder } from "../../support/cache";
+import { DAY } from "../../support/time";
 import type { Batch } from "./sparkJob";
+
+/** Starts each line of Spark's log, which tells it from what a job prints to the same stream. It is never shown. */
+export const LOG_MARK = "\x1f";
 
 /** A log4j2.properties that logs to stderr. By default Spark 3.3 logs to stdout, among the job's own output. */
 export const LOG_TO_STDERR = `rootLogger.level = info
@@ -12,8 +16,12 @@ appender.console.type = Console
 appender.console.name = console
 appender.console.target = SYSTEM_ERR
 appender.console.layout.type = PatternLayout
-appender.console.layout.pattern = %d{yy/MM/dd HH:mm:ss} %p %c{1}: %m%n%ex
+appender.console.layout.alwaysWriteExceptions = false
+appender.console.layout.pattern = ${LOG_MARK}%d{yy/MM/dd HH:mm:ss} %p %c{1}: %replace{%m%n%ex}{\\n(?!\\\\z)}{$0${LOG_MARK}}
 `;
+
+/** For a process that serves many jobs. One job's timeout is a week at most. */
+export const LIFETIME_LIMIT = 21 * DAY;
 
 /**
  * Turns off the JVM's optimising compiler. A local job spends most of its time starting, so that compiler costs more
@@ -27,12 +35,18 @@ export const FAST_JVM_START = "-XX:TieredStopAtLevel=1";
  */
 export function submitJvmOptions(): string {
   const home = join(cacheFolder(), "spark-home");
-  return `${FAST_JVM_START} "-Duser.home=${home.replace(/["\\]/g, "\\$&")}"`;
+  return `${FAST_JVM_START} ${quoteJvmOption(`-Duser.home=${home}`)}`;
+}
+
+/** Quotes an option for a variable that Spark's launcher splits into words. */
+export function quoteJvmOption(option: string): string {
+  return `"${option.replace(/["\\]/g, "\\$&")}"`;
 }
 
 /** The variables that every local Spark gets. */
 export const LOCAL_ENVIRONMENT = {
   SPARK_LOCAL_IP: "127.0.0.1",
+  TZ: "UTC",
   // In any other locale the JVM turns accented letters in arguments and file names into question marks.
   LC_ALL: process.platform === "darwin" ? "en_US.UTF-8" : "C.UTF-8",
 };
@@ -45,21 +59,28 @@ const SETTING_BY_FOLDER: Record<DependencyFolder, string> = {
   archives: "spark.archives",
 };
 
-/** The arguments of spark-submit, up to and including the entry file. The job's own come after them. */
-export function submitArguments({ entry, dependencies, sparkConfig, className, proxyUser }: Batch): string[] {
+/** The job's settings, with its dependencies added to them. */
+export function settingsOf({ dependencies, sparkConfig }: Batch): Record<string, string> {
   const settings: Record<string, string> = { ...sparkConfig, "spark.ui.enabled": "false" };
   for (const folder of DEPENDENCY_FOLDERS) {
     const key = SETTING_BY_FOLDER[folder];
     const uris = [settings[key], ...dependencies[folder].map(toFileUri)].filter(Boolean);
     if (uris.length > 0) settings[key] = uris.join(",");
   }
-
-  const args = Object.entries(settings).flatMap(([key, value]) => ["--conf", `${key}=${value}`]);
-  if (className) args.push("--class", className);
-  if (proxyUser) args.push("--proxy-user", proxyUser);
-  return [...args, toFileUri(entry)];
+  return settings;
 }
 
-function toFileUri(path: string): string {
+/** The arguments of spark-submit, up to and including the entry file. The job's own come after them. */
+export function submitArguments(batch: Batch): string[] {
+  const classFlags = batch.className ? ["--class", batch.className] : [];
+  return [...submitFlags(settingsOf(batch), batch.proxyUser), ...classFlags, toFileUri(batch.entry)];
+}
+
+export function submitFlags(settings: Record<string, string>, proxyUser?: string): string[] {
+  const flags = Object.entries(settings).flatMap(([key, value]) => ["--conf", `${key}=${value}`]);
+  return proxyUser ? [...flags, "--proxy-user", proxyUser] : flags;
+}
+
+export function toFileUri(path: string): string {
   return path.startsWith("file:") ? path : pathToFileURL(path).href;
 }

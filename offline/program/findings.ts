@@ -1,5 +1,5 @@
 // Gathers the findings of a program that ran against the mock engine.
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import type { PublishedFindings } from "../../components/internal";
@@ -8,6 +8,7 @@ import { maskCredentials } from "../../support/secrets/mask";
 import { TOKENS } from "../azure/answers";
 import { commandFinding } from "../checks";
 import { labelComponents } from "./labels";
+import { readRecording } from "./libraryHost";
 import type { Diagnostic, MockEngine, RegisteredResource } from "./mockEngine";
 import type { PulumiProject } from "./project";
 
@@ -29,7 +30,7 @@ const REQUIRE_STACK = /\nRequire stack:.*/s;
  * @param publishedFile Holds what the library published, as a line of JSON for each message.
  */
 export function collectFindings(publishedFile: string, engine: MockEngine, { pwd, stack }: PulumiProject): Finding[] {
-  const published = readPublished(publishedFile);
+  const published = readRecording<PublishedFindings>(publishedFile);
   const labels = labelComponents(engine.resources);
   const unmatched = [...engine.diagnostics];
   const libraryFindings = published.flatMap((message) => {
@@ -70,12 +71,6 @@ export function summarizeError(output: string): string {
   if (!userFrame) return reason;
   const position = FRAME_POSITION.exec(userFrame)?.[1] ?? userFrame;
   return `${reason} (at ${position})`;
-}
-
-function readPublished(file: string): PublishedFindings[] {
-  if (!existsSync(file)) return [];
-  const lines = readFileSync(file, "utf8").split("\n").filter(Boolean);
-  return lines.map((line) => JSON.parse(line) as PublishedFindings);
 }
 
 /**

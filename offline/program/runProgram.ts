@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { FINDINGS_CHANNEL, HOST_KEY } from "../../components/internal";
 import { type Finding, isError } from "../../support/findings";
 import type { ProcessResult } from "../../support/processes";
+import { READS_CHANNEL } from "../../support/reads";
 import { makeScratchFolder, removeFolder } from "../../support/scratch";
 import { toSeconds } from "../../support/time";
 import { CLIENT_CONFIG, LOOKUP_TYPES } from "../azure/answers";
@@ -9,6 +10,7 @@ import { commandFinding } from "../checks";
 import { programCommand } from "./commands";
 import { collectFindings, summarizeError } from "./findings";
 import { Invokes } from "./invokes";
+import { readRecording } from "./libraryHost";
 import { type RegisteredResource, startMockEngine } from "./mockEngine";
 import { checkOwnersOfData } from "./owners";
 import { checkPluginIsNamed, PluginProcess } from "./pluginProcess";
@@ -23,6 +25,8 @@ export interface ProgramRun {
   project: PulumiProject;
   resources: RegisteredResource[];
   findings: Finding[];
+  /** The files and the folders that the library read to decide what to upload. */
+  readPaths: string[];
 }
 
 /**
@@ -46,6 +50,7 @@ export async function runProgram(
     localWheels,
     hostKey: HOST_KEY,
     findings: { channel: FINDINGS_CHANNEL, file: findingsFile },
+    reads: { channel: READS_CHANNEL, file: join(scratchFolder, "reads.jsonl") },
   };
 
   let plugin: PluginProcess | undefined;
@@ -70,7 +75,7 @@ export async function runProgram(
       findings.push(commandFinding("program-failed", describeFailure(result)));
     }
     if (findings.some(isError)) findings.push(...invokes.warnings(project.runtime));
-    return { project, resources: engine.resources, findings };
+    return { project, resources: engine.resources, findings, readPaths: readRecording(settings.reads.file) };
   } finally {
     await plugin?.stop();
     engine.stop();

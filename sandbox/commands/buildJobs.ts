@@ -1,7 +1,8 @@
 // npm run build:jobs: builds the jars of the example jobs.
+import { ensureAnySpark } from "../../offline/local/install";
 import { relative } from "node:path";
 import { runMain } from "../../support/errors";
-import { buildExampleJars, ensureAnySpark } from "../jars";
+import { buildExampleJars } from "../jars";
 
 runMain(async () => {
   const spark = await ensureAnySpark();

@@ -2,6 +2,8 @@
 // With --all, also the tools that only the slow tests use.
 import { ensureInterpreter, ensureUv } from "../../bundle";
 import { ensureClusterSpark } from "../../offline/local/install";
+import { installJava } from "../../offline/local/java";
+import { ensureClassArchive } from "../../offline/local/quick/classArchive";
 import { ensureYarn } from "../../offline/local/yarn/cluster";
 import { runMain } from "../../support/errors";
 import {
@@ -21,10 +23,15 @@ import { ensurePulumi, ensureYamlHost } from "../pulumiCli";
 runMain(async () => {
   const [spark] = await Promise.all([ensureClusterSpark(), ensurePulumi()]);
   await ensureYarn();
+  await ensureClassArchive(spark);
+  installJava(8);
   ensureUv();
   if (process.argv.includes("--all")) {
-    await Promise.all([ensureYamlHost(), ensurePythonHost(), pythonEnvironment(), ensureAzurite(), ensureNewerNode()]);
-    await Promise.all([ensureEvaluator(), ensureAzurerm(), ensureLivy(), ensureAzureDrivers(), ensureCheckov()]);
+    await Promise.all([ensureYamlHost(), ensurePythonHost(), pythonEnvironment(), ensureAzurite()]);
+    await Promise.all([ensureEvaluator(), ensureLivy(), ensureAzureDrivers(), ensureCheckov()]);
+    ensureNewerNode();
+    ensureAzurerm();
+    installJava(17);
   }
   ensureInterpreter("3.10");
   await buildExampleJars(spark);

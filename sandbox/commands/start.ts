@@ -1,14 +1,15 @@
 // npm start [-- [STACK] [--yarn]]: deploys a stack to the stand-in cloud, then runs what was deployed on local Spark.
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { ensureAnySpark } from "../../offline/local/install";
 import { runLocally } from "../../offline/local/run";
-import { withRunner } from "../../offline/local/runners";
+import { Session } from "../../offline/local/session";
 import { findDeployedPipelines, parseState } from "../../offline/program/state";
 import { CONSOLE_CALLBACKS, showResult } from "../../runs/progress";
 import { runMain, UserError } from "../../support/errors";
-import { abortOnInterrupt, which } from "../../support/processes";
+import { abortOnInterrupt } from "../../support/processes";
 import { readDeployedPipeline } from "../deployed";
-import { buildExampleJars, ensureAnySpark } from "../jars";
+import { buildExampleJars } from "../jars";
 import { openThisProject } from "../thisProject";
 
 runMain(async () => {
@@ -18,8 +19,7 @@ runMain(async () => {
   const stack = positionals[0] ?? defaultStack;
   const [spark, { sandbox, cwd, stacks }] = await Promise.all([ensureAnySpark(), openThisProject()]);
   if (!stacks.includes(stack)) throw new UserError(`There is no stack "${stack}". Use one of: ${stacks.join(", ")}.`);
-  // Without javac, a stack that needs no jar can still run.
-  if (which("javac")) await buildExampleJars(spark);
+  await buildExampleJars(spark);
 
   console.error(`\nDeploying ${stack} with the real Pulumi engine. Stand-in providers answer for Azure.\n`);
   const up = await sandbox.pulumi(["up", "--yes", "--skip-preview", "--stack", stack], { cwd, interactive: true });
@@ -32,8 +32,9 @@ runMain(async () => {
     const { pipeline, ...deployed } = readDeployedPipeline(sandbox.cloud, id);
     console.error(`\nRunning the pipeline ${pipeline.name} from its blobs.\n`);
     const settings = { ...deployed, ...CONSOLE_CALLBACKS, signal, logsFolder: join(cwd, "..", "runs") };
-    const runnerOptions = { yarn: values.yarn, linkedServices: deployed.linkedServices };
-    const status = await withRunner(runnerOptions, (runner) => runLocally(pipeline, { ...settings, runner }));
+    const status = await Session.open(values, (session) =>
+      runLocally(pipeline, { ...settings, runner: session.runner(values) }),
+    );
     console.error(`Its storage account is the folder ${deployed.storage.data}`);
     exitCodes.push(showResult(pipeline.name, status));
   }

@@ -1,7 +1,8 @@
 // Installs the real programs that the tests run, and compare us with. Each comes from a package registry.
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { ASSEMBLER_REQUIREMENTS, ensureUv } from "../../bundle";
+import { ensureUv } from "../../bundle";
+import { ensureConda } from "../../offline/local/conda";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { ensureJars, type JarSet } from "../../offline/local/mavenCentral";
 import { cached, cacheKey } from "../../support/cache";
@@ -19,16 +20,6 @@ const AZURITE_VERSION = "3.35.0";
 const NEWER_NODE = 22;
 /** Pulumi's Python host runs pip to list the packages. */
 const PROGRAM_PACKAGES = ["pip", "pulumi==3.248.0", "pulumi-azure-native==3.28.0", "mypy==2.5.0"];
-
-/** Gives the folder into which these packages of conda-forge's are installed. The list may start with `--no-deps`. */
-export function ensureConda(name: string, description: string, specifications: string[]): Promise<string> {
-  return cached(name, `Installing ${description} from conda-forge`, (folder) => {
-    const requirements = ASSEMBLER_REQUIREMENTS.flatMap((pin) => ["--with", pin]);
-    const script = ["python", join(ROOT, "sandbox/realParts/conda.py"), folder, ...specifications];
-    const args = ["run", "--quiet", "--no-project", "--python", ">=3.10", ...requirements, ...script];
-    return outputOf(ensureUv(), args, { timeout: INSTALL_TIMEOUT });
-  });
-}
 
 function ensureVirtualEnvironment(name: string, description: string, requirements: string[]): Promise<string> {
   return cached(name, `Installing ${description}`, async (target) => {
@@ -53,9 +44,9 @@ export function pythonEnvironment(): Promise<string> {
 }
 
 /** A folder to put on the PATH for Node 22 or later. */
-export async function ensureNewerNode(): Promise<string> {
+export function ensureNewerNode(): string {
   if (parseInt(process.versions.node) >= NEWER_NODE) return dirname(process.execPath);
-  return join(await ensureConda(`nodejs-${NEWER_NODE}`, `Node ${NEWER_NODE}`, [`nodejs=${NEWER_NODE}`]), "bin");
+  return join(ensureConda(`nodejs-${NEWER_NODE}`, `Node ${NEWER_NODE}`, [`nodejs=${NEWER_NODE}`]), "bin");
 }
 
 /** The script that starts Azurite, Microsoft's emulator of Blob storage. It is too large to be a dependency. */
@@ -70,7 +61,7 @@ export async function ensureAzurite(): Promise<string> {
 /** Microsoft's evaluator of expressions: the Python that has it, and the folder of the .NET that it runs on. */
 export async function ensureEvaluator(): Promise<{ python: string; dotnet: string }> {
   const python = await ensurePythonPackage("data-factory-testing-framework", "1.4.4");
-  return { python, dotnet: await ensureConda("dotnet-8", ".NET", ["dotnet-runtime=8"]) };
+  return { python, dotnet: ensureConda("dotnet-8", ".NET", ["dotnet-runtime=8"]) };
 }
 
 /** The Python that has checkov, which has rules like those of common Azure policies. */
@@ -79,7 +70,7 @@ export function ensureCheckov(): Promise<string> {
 }
 
 /** The folder of OpenTofu and azurerm, which is the provider that @pulumi/azure wraps. */
-export function ensureAzurerm(): Promise<string> {
+export function ensureAzurerm(): string {
   return ensureConda("azurerm-4.74.0", "azurerm", ["opentofu=1.11.5", "terraform-provider-azurerm=4.74.0"]);
 }
 
@@ -89,7 +80,7 @@ export async function ensurePythonHost(): Promise<string> {
   if (existsSync(join(cliFolder, "pulumi-language-python"))) return cliFolder;
   // Only the host's two files are needed. Each program brings its own Python and its own SDK.
   const specifications = ["--no-deps", `pulumi-sdk-python=${PYTHON_HOST_VERSION}`];
-  const folder = await ensureConda(`pulumi-python-${PYTHON_HOST_VERSION}`, "Pulumi's Python host", specifications);
+  const folder = ensureConda(`pulumi-python-${PYTHON_HOST_VERSION}`, "Pulumi's Python host", specifications);
   return join(folder, "bin");
 }
 
@@ -105,5 +96,5 @@ export function ensureAzureDrivers(): Promise<string> {
 
 async function ensureJarsWithSpark(jars: JarSet): Promise<string> {
   const spark = await ensureClusterSpark();
-  return ensureJars(jars, join(spark.javaHome as string, "bin/java"), spark.jars as string);
+  return ensureJars(jars, join(spark.java.home, "bin/java"), spark.jars as string);
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { evaluate } from "spark-pipeline/testing";
 import { ROOT } from "../../sandbox/root";
 import { folder } from "../support/files";
+import { idOf } from "../support/mocks";
 import { command, JOB, program, project } from "../support/project";
 
 const TYPESCRIPT = { "Pulumi.yaml": "name: demo\nruntime: nodejs\n" };
@@ -303,6 +304,27 @@ test("a trigger's next run is shown on its own clock, with the values that it wi
   );
   const { stdout } = await command(["check"], cwd);
   expect(stdout).toMatch(/next at 2099-01-01 06:00 .*, with day=2098-12-31; then 2099-01-02 06:00, 2099-01-03 06:00\n/);
+});
+
+test("jobs that share a folder list their files once, and each says what it waits for", async () => {
+  const cwd = withProgram(`const job = (more) => ({ ...jobs.etl, env: { DB: vaultSecret("db") }, ...more });
+    new SparkPipeline("sales", { resourceGroupName, secrets: { db: { vaultId: "${idOf("KeyVault/vaults/safe")}", secretName: "db" } },
+      jobs: { a: job(), b: job({ dependsOn: ["a"] }), c: job({ dependsOn: ["a", "b"] }), undo: job({ onFailureOf: ["b", "c"] }) } });`);
+  const { stdout } = await command(["check"], cwd);
+  expect(stdout.replace(/: main.py in .*/g, "")).toContain(`  Job a
+    files/a.txt
+    main.py
+    pyFiles/job-modules.zip (2 files)
+  Job b
+    After: a
+    The same list of files as a
+  Job c
+    After: a, b
+    The same list of files as a
+  Job undo
+    On failure of: b, c
+    The same list of files as a
+`);
 });
 
 test("a blob trigger's filter is shown as the program gives it", async () => {

@@ -46,6 +46,7 @@ const USES: Record<string, [use: () => Promise<string>, expected: RegExp]> = {
     /ok {4}Policies: allow[^]* 0 failed/,
   ],
   run: [() => onAzure((connection, signal) => runOnAzure({ id }, connection, signal)), /sales.*Succeeded \(0\)$/],
+  shell: [async () => (await command(["shell"], cwd, { input: "spark.version" })).stdout, /^'3.3.4'\n$/],
   backfill: [
     () => {
       const options = {

@@ -83,7 +83,7 @@ describe("from npm pack, on Node 22, with the newest peers", () => {
   const shell = (cwd: string, script: string) => run(cwd, "env", `PATH=${PATH}`, "sh", "-ec", script);
 
   beforeAll(async () => {
-    PATH = `${await ensureNewerNode()}:${process.env.PATH}`;
+    PATH = `${ensureNewerNode()}:${process.env.PATH}`;
     // Each test below uses this project, since an install takes a minute.
     const output = await shell(python, `${packedCommand} init`);
     firstRun = await shell(python, printedBy(output));

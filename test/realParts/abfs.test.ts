@@ -46,7 +46,7 @@ test("each lake is read with a token for its own principal", async () => {
   const work = folder({ "list.py": LIST, hosts: `127.0.0.1 localhost ${hostname()}\n` });
   const keys = join(work, "keys.p12");
   const names = [SIGN_IN, ...accounts.map(hostOf)].map((name) => `dns:${name}`).join();
-  const keytool = join((await ensureClusterSpark()).javaHome, "bin/keytool");
+  const keytool = join((await ensureClusterSpark()).java.home, "bin/keytool");
   const keyFlags = [
     "-keystore",
     keys,

@@ -140,7 +140,7 @@ async function tofu(...args: string[]) {
     HTTPS_PROXY: "http://127.0.0.1:1",
     HTTP_PROXY: "http://127.0.0.1:1",
   };
-  const { code, stdout, stderr } = await runProcess(join(await ensureAzurerm(), "bin/tofu"), [...args, "-no-color"], {
+  const { code, stdout, stderr } = await runProcess(join(ensureAzurerm(), "bin/tofu"), [...args, "-no-color"], {
     cwd,
     env,
     isolated: true,
@@ -183,7 +183,7 @@ async function configure(isEdited: boolean) {
 
 test("it creates, edits and destroys each kind of trigger, sends what we expect, and leaves no diff", async () => {
   await configure(false);
-  await tofu("init", "-plugin-dir", join(await ensureAzurerm(), "plugins"));
+  await tofu("init", "-plugin-dir", join(ensureAzurerm(), "plugins"));
   for (const isEdited of [false, true]) {
     const expected = await configure(isEdited);
     await tofu("apply", "-auto-approve");

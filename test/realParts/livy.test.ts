@@ -55,7 +55,7 @@ beforeAll(async () => {
     SPARK_HOME: home,
     LC_ALL: "C.UTF-8",
   };
-  exit = runProcess(join(spark.javaHome, "bin/java"), args, { cwd: home, env, timeout: 500_000, signal: stop.signal });
+  exit = runProcess(join(spark.java.home, "bin/java"), args, { cwd: home, env, timeout: 500_000, signal: stop.signal });
   for (let tries = 0; tries < 600; tries++) {
     if (await fetch(url).catch(() => undefined)) return;
     await sleep(100);

@@ -1,12 +1,13 @@
 // One job probes Hadoop's real wasb driver, which talks to Azurite, and then the folders that stand in for it locally.
 import { join } from "node:path";
 import { BlobServiceClient } from "@azure/storage-blob";
-import { QuickRunner } from "../../offline/local/quick/runner";
 import { ensureAzureDrivers } from "../../sandbox/realParts/install";
 import { startAzurite } from "../support/azurite";
 import { folder, SESSION } from "../support/files";
 import { withJob } from "../support/mocks";
-import { runArgs, sparkSubmit } from "../support/run";
+import { quickRunner, runArgs, sparkSubmit } from "../support/run";
+
+const quick = quickRunner();
 
 const ROOT = "wasbs://data@acct.blob.core.windows.net";
 const BLOBS = { "in/a.csv": "1\n2\n", "colon/10:30.csv": "3\n", "odd/a b+é=1.csv": "4\n" };
@@ -107,7 +108,7 @@ test("our folders answer as the real driver does, but for the known differences"
   const path = folder({ "main.py": PROBES });
   const real = await onRealDriver(join(path, "main.py"));
   const data = folder(Object.fromEntries(Object.entries(BLOBS).map(([name, text]) => [`data/${name}`, text])));
-  const { errors, output } = await runArgs(withJob({ path, arguments: [ROOT] }), new QuickRunner(true), { data });
+  const { errors, output } = await runArgs(withJob({ path, arguments: [ROOT] }), quick, { data });
   expect(errors).toEqual([]);
   const ours = JSON.parse(output.at(-1));
 

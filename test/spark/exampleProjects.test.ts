@@ -7,7 +7,6 @@ import { TOKENS } from "../../offline/azure/answers";
 import { restPipeline, restTrigger } from "../../offline/azure/rest";
 import { nextRuns } from "../../offline/azure/schedule";
 import { ensureClusterSpark } from "../../offline/local/install";
-import { QuickRunner } from "../../offline/local/quick/runner";
 import { buildJars } from "../../sandbox/jars";
 import { pythonEnvironment } from "../../sandbox/realParts/install";
 import { ROOT } from "../../sandbox/root";
@@ -15,8 +14,10 @@ import { outputOf } from "../../support/processes";
 import { Stack } from "../support/engine";
 import { folder, SESSION, type Tree, write } from "../support/files";
 import { command, program, project, JOB } from "../support/project";
-import { runDeployed } from "../support/run";
+import { quickRunner, runDeployed } from "../support/run";
 import { compile } from "../support/typescript";
+
+const quick = quickRunner();
 
 const EXAMPLES = join(ROOT, "examples");
 const NAMES = readdirSync(EXAMPLES).filter((name) => name !== "README.md");
@@ -149,10 +150,10 @@ test("nightly catches up with a tumbling window", async () => {
 });
 
 test("delta-lake writes its table", async () => {
-  expect(await runDeployed(await deployed("delta-lake"), "lake", new QuickRunner(true))).toMatchObject({
+  expect(await runDeployed(await deployed("delta-lake"), "lake", quick)).toMatchObject({
     errors: [],
     output: ["3"],
-    notices: ["On Spark 3.3.4, Python 3.8, as on the cluster"],
+    notices: [expect.stringMatching(/^On Spark 3.3.4, Python 3.8, as on the cluster, and Java \d+$/)],
   });
 });
 
@@ -176,7 +177,7 @@ test("lake-and-database copies a table, with H2 in the place of PostgreSQL", asy
     { secureOutput: true },
   ]);
   const secretsFile = join(folder({ ".env": `db=${password}` }), ".env");
-  const { errors, output } = await runDeployed(stack, "orders", new QuickRunner(true), { secretsFile });
+  const { errors, output } = await runDeployed(stack, "orders", quick, { secretsFile });
   expect([errors, output.slice(-2)]).toEqual([[], ["Orders copied: 1", [...password].reverse().join("")]]);
 });
 

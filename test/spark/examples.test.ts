@@ -1,12 +1,13 @@
 import { TOKENS } from "../../offline/azure/answers";
 import { ensureClusterSpark } from "../../offline/local/install";
-import { QuickRunner } from "../../offline/local/quick/runner";
-import { withRunner } from "../../offline/local/runners";
+import { Session } from "../../offline/local/session";
 import { buildExampleJars } from "../../sandbox/jars";
 import { openThisProject } from "../../sandbox/thisProject";
 import { Stack } from "../support/engine";
 import { folder } from "../support/files";
-import { runDeployed } from "../support/run";
+import { quickRunner, runDeployed } from "../support/run";
+
+const quick = quickRunner();
 
 test("the prod stack deploys, and on YARN its jobs give the right output from their blobs", async () => {
   const home = folder();
@@ -16,8 +17,8 @@ test("the prod stack deploys, and on YARN its jobs give the right output from th
   await stack.up();
   expect([TOKENS.schedule, TOKENS.alert].map((type) => stack.cloud.all(type).length)).toEqual([1, 1]);
 
-  const { status, errors, output } = await withRunner({ yarn: true, linkedServices: [] }, (runner) =>
-    runDeployed(stack, "wordcount", runner, { parameters: { day: "2027-01-01" } }),
+  const { status, errors, output } = await Session.open({ yarn: true }, (session) =>
+    runDeployed(stack, "wordcount", session.runner({ yarn: true }), { parameters: { day: "2027-01-01" } }),
   );
   expect([...errors, ...output.map((line) => line.replace(/ +/, " "))]).toEqual([
     "tide 5",
@@ -38,6 +39,6 @@ test("the packages stack ships native code, which a quick run loads", async () =
   const { sandbox, cwd } = await openThisProject(home);
   const stack = new Stack(sandbox, cwd, "packages", home);
   await stack.up();
-  const { errors, output } = await runDeployed(stack, "wordcount", new QuickRunner(true));
+  const { errors, output } = await runDeployed(stack, "wordcount", quick);
   expect([errors, output.slice(-2)]).toEqual([[], ["tide      T300", "boats     B320"]]);
 });

@@ -1,11 +1,12 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { ensureClusterSpark } from "../../offline/local/install";
-import { QuickRunner } from "../../offline/local/quick/runner";
 import { buildJars } from "../../sandbox/jars";
 import { Stack } from "../support/engine";
 import { folder, zip } from "../support/files";
-import { runDeployed } from "../support/run";
+import { quickRunner, runDeployed } from "../support/run";
+
+const quick = quickRunner();
 
 const TEXTS = ["@args.txt", "a@{b}", "@@", "it's", "", "two\nlines", 'é 한 😀 "q" $HOME *', "@pipeline().RunId"];
 TEXTS.push('{"a":{"b":1}}', "`id` a\\\\b \\$x <CPS>");
@@ -88,7 +89,7 @@ beforeAll(async () => {
   await stack.up();
 });
 
-const run = (name: string, change?) => runDeployed(stack, name, new QuickRunner(true), {}, change);
+const run = (name: string, change?) => runDeployed(stack, name, quick, {}, change);
 
 const logsOf = (job: string) => Object.keys(stack.blobs()).filter((name) => name.includes(`/${job}/logs/`));
 

@@ -3,15 +3,14 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { storageUri } from "spark-pipeline";
 import { ensureClusterSpark } from "../../offline/local/install";
-import { QuickRunner } from "../../offline/local/quick/runner";
 import { YarnRunner } from "../../offline/local/yarn/runner";
 import { buildJars } from "../../sandbox/jars";
 import { folder, SESSION, wheel, write, zip } from "../support/files";
 import { withJob } from "../support/mocks";
-import { runArgs } from "../support/run";
+import { quickRunner, runArgs } from "../support/run";
 
 const yarn = new YarnRunner();
-const quick = new QuickRunner(true);
+const quick = quickRunner();
 afterAll(() => yarn.close());
 
 const job = (code: string, more = {}) =>

@@ -72,7 +72,9 @@ test("wasbs:// and abfss:// URIs lead into --data, and only the job's output is 
   expect([code, stdout, stderr]).toEqual([
     0,
     "30\nRun of totals: Succeeded\n",
-    expect.stringMatching(/sum: InProgress\nOn Spark 3.3.4, Python 3.8, as on the cluster\nsum: Succeeded/),
+    expect.stringMatching(
+      /sum: InProgress\nOn Spark 3.3.4, Python 3.8, as on the cluster, and Java \d+\nsum: Succeeded/,
+    ),
   ]);
   expect(existsSync(join(cwd, "testdata/curated/totals/_SUCCESS"))).toBe(true);
   expect(readdirSync(join(cwd, "testdata/raw"))).toEqual(["2027-01-01"]);
@@ -127,7 +129,9 @@ test("the cluster's Python is used, unless the job needs the user's own or a var
     return stderr.match(/^On .*/gm);
   };
   const PATH = `${join(venv, "bin")}:${process.env.PATH}`;
-  expect(await notice("plain", { PATH })).toEqual(["On Spark 3.3.4, Python 3.8, as on the cluster"]);
+  expect(await notice("plain", { PATH })).toEqual([
+    expect.stringContaining("On Spark 3.3.4, Python 3.8, as on the cluster"),
+  ]);
   expect(await notice("mine", { PATH })).toEqual([
     expect.stringMatching(/with your own packages, where HDInsight 5.1 has .*: the job imports onlymine, which/),
   ]);

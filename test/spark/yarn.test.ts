@@ -5,13 +5,12 @@ import fc from "fast-check";
 import { TOKENS } from "../../offline/azure/answers";
 import { evaluateValue } from "../../components/core/expressions";
 import { ensureClusterSpark } from "../../offline/local/install";
-import { QuickRunner } from "../../offline/local/quick/runner";
 import { YarnRunner } from "../../offline/local/yarn/runner";
 import { buildJars } from "../../sandbox/jars";
 import { Stack } from "../support/engine";
 import { folder, SESSION, zip } from "../support/files";
 import { descendants, survivors } from "../support/processes";
-import { runDeployed } from "../support/run";
+import { quickRunner, runDeployed } from "../support/run";
 
 const PIECES = [..."\\\\`{{}}$\"'<> \n\r\t()*!#;&|@%aé😀", "{{", "}}", "<LOG_DIR>", "<CPS>", "$HOME", "$(id)", "--arg"];
 const awkward = fc.array(fc.constantFrom(...PIECES), { maxLength: 8 }).map((pieces) => pieces.join(""));
@@ -104,7 +103,7 @@ logger.probe.level = trace
 `;
 
 const yarn = new YarnRunner();
-const quick = new QuickRunner(true);
+const quick = quickRunner();
 let stack: Stack;
 
 beforeAll(async () => {
@@ -171,7 +170,7 @@ test("any text reaches the job, plain or at run time, and a blob's name runs not
   expect([errors, blob.endsWith(fileName), existsSync(witness)]).toEqual([[], true, false]);
   expect(JSON.parse(output[0])).toEqual([...own, ...UNESCAPED.map(([, received]) => received)]);
   expect(notices).toEqual([
-    "On YARN in cluster mode, with Spark 3.3.4, Python 3.8",
+    "On YARN in cluster mode, with Spark 3.3.4, Python 3.8, Java 8",
     expect.stringMatching(/^Cut down for this machine: (?=.*driver.memory from 900g to \d+m)(?=.*cores from 64 to \d)/),
   ]);
 

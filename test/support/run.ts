@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { TOKENS } from "../../offline/azure/answers";
 import { writeBlob } from "../../offline/local/blobs";
 import { ensureClusterSpark } from "../../offline/local/install";
+import { QuickRunner } from "../../offline/local/quick/runner";
 import { type LocalRunOptions, runLocally, vaultSecretsFor } from "../../offline/local/run";
 import type { Runner } from "../../offline/local/sparkJob";
 import { FAST_JVM_START, LOCAL_ENVIRONMENT } from "../../offline/local/submit";
@@ -11,11 +12,18 @@ import type { Stack } from "./engine";
 import { folder } from "./files";
 import { deploy } from "./mocks";
 
+/** A runner that is closed after the file's tests. Call it at the top of the file. */
+export function quickRunner() {
+  const runner = new QuickRunner();
+  afterAll(() => runner.close());
+  return runner;
+}
+
 /** Runs a deployed pipeline from its blobs. `change` may alter it first. */
 export async function runDeployed(stack: Stack, name: string, runner: Runner, options = {}, change = (same) => same) {
   const { id } = stack.cloud.all(TOKENS.pipeline).find((one) => one.id.endsWith(`/${name}`));
-  const { pipeline, ...deployed } = readDeployedPipeline(stack.cloud, id);
-  return runPipeline(change(pipeline), runner, { ...deployed, ...options });
+  const { pipeline, storage, factoryName } = readDeployedPipeline(stack.cloud, id);
+  return runPipeline(change(pipeline), runner, { storage, factoryName, ...options });
 }
 
 /** Deploys under mocks, which takes a moment where the engine takes seconds, and runs the pipeline with these data. */
@@ -58,7 +66,7 @@ export async function sparkSubmit(settings: Record<string, string>, args: string
   const env = {
     ...LOCAL_ENVIRONMENT,
     SPARK_HOME: spark.home,
-    JAVA_HOME: spark.javaHome,
+    JAVA_HOME: spark.java.home,
     PYSPARK_PYTHON: spark.python.executable,
     SPARK_SUBMIT_OPTS: FAST_JVM_START,
   };

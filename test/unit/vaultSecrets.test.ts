@@ -328,7 +328,7 @@ describe("a local run", () => {
     expect(runArgs(args, runner)).rejects.toThrow(/Give --secrets .env.*\n {2}db-password=VALUE/));
 
   test("gives the secret to a job that runs alone, or whose read succeeded earlier", async () => {
-    for (const options of [{ only: "etl" }, { succeeded: ["Read secret db-password for etl"] }]) {
+    for (const options of [{ only: ["etl"] }, { succeeded: ["Read secret db-password for etl"] }]) {
       expect((await run("DB_PASSWORD=again", options)).output).toEqual([["again", "[secret]"]]);
     }
   });

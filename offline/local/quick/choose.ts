@@ -2,9 +2,12 @@ import { unshippedModules } from "../../../analysis";
 import { runsPython } from "../../../bundle";
 import { HDINSIGHT } from "../../../components/internal";
 import { ifReadable, UserError } from "../../../support/errors";
-import { ensureClusterSpark, ensureUserSpark, type Spark } from "../install";
+import { ensureClusterSpark, ensureUserSpark, hasClusterSpark, type Spark } from "../install";
+import { describeJava } from "../java";
 import { findUserPython, installedAmong } from "../python";
 import type { Batch } from "../sparkJob";
+
+const CHOOSING_VARIABLES = ["SPARK_HOME", "PYSPARK_PYTHON"];
 
 interface SparkChoice {
   spark: Spark;
@@ -13,41 +16,63 @@ interface SparkChoice {
 }
 
 /** Chooses the cluster's versions of Spark and Python if the job can run on them here, or else the user's own. */
-export async function chooseSpark(batch: Batch, isClusterKnown: boolean): Promise<SparkChoice> {
-  const reason = await reasonToUseUserSpark(batch, isClusterKnown);
-  if (reason) return chooseUserSpark(reason);
+export class SparkChooser {
+  /** Finding a Spark starts several processes, so it is done once for each Python. */
+  private readonly found = new Map<string, Promise<Spark>>();
 
-  try {
-    const spark = await ensureClusterSpark(batch.python, batch.interpreter);
-    const reasonForVersions = batch.interpreter ? "which the job ships" : "as on the cluster";
-    return { spark, notice: `On ${spark.description}, ${reasonForVersions}` };
-  } catch (error) {
-    // The packages of a job with `python` are built for that version, and would not load in another.
-    if (!(error instanceof UserError) || batch.python) throw error;
-    const [firstLine] = error.message.split("\n");
-    return chooseUserSpark(firstLine.replace(/\.$/, ""));
+  /** The Spark that most jobs would get, if it needs no download. */
+  async likelySpark(): Promise<Spark | undefined> {
+    const isChosenByUser = CHOOSING_VARIABLES.some((name) => process.env[name]);
+    return !isChosenByUser && hasClusterSpark() ? this.clusterSpark() : undefined;
+  }
+
+  async choose(batch: Batch): Promise<SparkChoice> {
+    const reason = await reasonToUseUserSpark(batch);
+    if (reason) return this.chooseUserSpark(reason);
+
+    try {
+      const spark = await this.clusterSpark(batch.python, batch.interpreter);
+      const reasonForVersions = batch.interpreter ? "which the job ships" : "as on the cluster";
+      return { spark, notice: `On ${spark.description}, ${reasonForVersions}, and ${describeJava(spark.java)}` };
+    } catch (error) {
+      // The packages of a job with `python` are built for that version, and would not load in another.
+      if (!(error instanceof UserError) || batch.python) throw error;
+      const [firstLine] = error.message.split("\n");
+      return this.chooseUserSpark(firstLine.replace(/\.$/, ""));
+    }
+  }
+
+  private async chooseUserSpark(reason: string): Promise<SparkChoice> {
+    const spark = await this.once("user", ensureUserSpark);
+    const { runtime } = HDINSIGHT;
+    const versions = `${spark.description}, ${describeJava(spark.java)}`;
+    const clusterVersions = `${runtime.name} has Spark ${runtime.spark} and Python ${runtime.python}`;
+    return { spark, notice: `On ${versions}, with your own packages, where ${clusterVersions}: ${reason}` };
+  }
+
+  private clusterSpark(version = HDINSIGHT.runtime.python, interpreter?: string): Promise<Spark> {
+    return this.once(`${version} ${interpreter}`, () => ensureClusterSpark(version, interpreter));
+  }
+
+  private once(key: string, find: () => Promise<Spark>): Promise<Spark> {
+    const spark = this.found.get(key) ?? find();
+    this.found.set(key, spark);
+    return spark;
   }
 }
 
-async function chooseUserSpark(reason: string): Promise<SparkChoice> {
-  const spark = await ensureUserSpark();
-  const { runtime } = HDINSIGHT;
-  const clusterVersions = `${runtime.name} has Spark ${runtime.spark} and Python ${runtime.python}`;
-  return { spark, notice: `On ${spark.description}, with your own packages, where ${clusterVersions}: ${reason}` };
-}
-
 /** Why the job must run on the user's own Spark and Python, or `undefined` if it need not. */
-async function reasonToUseUserSpark(batch: Batch, isClusterKnown: boolean): Promise<string | undefined> {
+async function reasonToUseUserSpark(batch: Batch): Promise<string | undefined> {
   if (batch.interpreter) return undefined;
-  const variable = ["SPARK_HOME", "PYSPARK_PYTHON"].find((name) => process.env[name]);
+  const variable = CHOOSING_VARIABLES.find((name) => process.env[name]);
   if (variable) return `${variable} is set`;
   if (batch.python) return undefined;
-  if (!isClusterKnown) return "what this pipeline's cluster has is not known";
+  if (!batch.isClusterKnown) return "what this pipeline's cluster has is not known";
 
-  const python = await findUserPython().catch(() => undefined);
   const unshipped = runsPython(batch.entry)
     ? (ifReadable(() => unshippedModules(batch.entry, batch.dependencies.pyFiles)) ?? [])
     : [];
+  const python = unshipped.length > 0 ? await findUserPython().catch(() => undefined) : undefined;
   const installed = python ? await installedAmong(python, unshipped) : [];
   if (installed.length === 0) return undefined;
   return `the job imports ${installed.join(", ")}, which it does not ship`;

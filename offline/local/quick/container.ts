@@ -1,122 +1,132 @@
-// Imitates how YARN prepares a container before it starts a job: the working directory, and the variables.
-import { copyFileSync, mkdirSync, readdirSync, rmSync, symlinkSync } from "node:fs";
+// Imitates how YARN prepares the working directory of a container before it starts a job.
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { fingerprint } from "../../../support/files";
 import { outputOf } from "../../../support/processes";
+import { removeFolder } from "../../../support/scratch";
 import { MINUTE } from "../../../support/time";
+import type { Spark } from "../install";
 import type { LocalPython } from "../python";
 import type { Batch } from "../sparkJob";
+import { LOG_TO_STDERR } from "../submit";
+import { classArchiveOptions } from "./classArchive";
+import { submitEnvironment } from "./launch";
 
 /** The files that YARN unpacks. */
 const ARCHIVE = /\.(zip|jar|tar|tar\.gz|tgz)$/i;
 const ZIP_ARCHIVE = /\.(zip|jar)$/i;
 /** Where Spark on YARN puts the `.py` files of `pyFiles`. */
-const MODULES_FOLDER = "__pyfiles__";
-/** A setting that sets a variable, such as `spark.executorEnv.NAME`. The group is the name. */
-const VARIABLE_SETTING = /^spark\.(?:executorEnv|yarn\.appMasterEnv)\.\s*(\w+)$/;
-/** The characters that the shell acts on between double quotes, other than the backslash. */
-const SPECIAL_IN_QUOTES = /[$`"]/g;
+export const MODULES_FOLDER = "__pyfiles__";
 
-interface Variable {
-  name: string;
-  value: string;
-}
+/** The folders of one JVM. A JVM cannot change its working directory, so that is filled anew for each job. */
+export class Container {
+  /** For the JVM's own files. */
+  readonly folder: string;
+  readonly workingDirectory: string;
 
-/**
- * Puts the entry file and the dependencies into an empty working directory, each under its base name. Gives the job
- * with its paths changed to match.
- */
-export async function localize(batch: Batch, directory: string, python: LocalPython): Promise<Batch> {
-  function copyInto(folder: string, source: string): string {
-    const target = join(folder, basename(source));
-    mkdirSync(folder, { recursive: true });
-    copyFileSync(source, target);
-    return target;
+  /** @param parent Also keeps the unpacked archives, which containers share. */
+  constructor(private readonly parent: string) {
+    this.folder = mkdtempSync(join(parent, "jvm-"));
+    this.workingDirectory = join(this.folder, "container_local");
+    mkdirSync(this.workingDirectory);
+    writeFileSync(join(this.folder, "log4j2.properties"), LOG_TO_STDERR);
   }
-  const copy = (source: string): string => copyInto(directory, source);
 
-  const archives: string[] = [];
-  for (const source of batch.dependencies.archives) {
-    if (ARCHIVE.test(source)) {
-      archives.push(await unpack(source, directory, python));
-    } else {
-      copy(source);
+  /**
+   * Leaves only the entry file and the dependencies in the working directory, each under its base name. Gives the job
+   * with its paths changed to match.
+   */
+  async localize(batch: Batch, python: LocalPython): Promise<Batch> {
+    const directory = this.workingDirectory;
+    const entryFolder = join(this.folder, "filecache", "0");
+    for (const name of readdirSync(directory)) removeFolder(join(directory, name));
+    removeFolder(entryFolder);
+    const copy = (source: string): string => copyInto(directory, source);
+
+    const archives: string[] = [];
+    for (const source of batch.dependencies.archives) {
+      if (ARCHIVE.test(source)) {
+        archives.push(await this.linkUnpacked(source, python));
+      } else {
+        copy(source);
+      }
     }
-  }
-  const { jars, pyFiles, files } = batch.dependencies;
-  const copyPyFile = (source: string): string =>
-    copyInto(source.endsWith(".py") ? join(directory, MODULES_FOLDER) : directory, source);
-  const dependencies = { jars: jars.map(copy), pyFiles: pyFiles.map(copyPyFile), files: files.map(copy), archives };
+    const { jars, pyFiles, files } = batch.dependencies;
+    const copyPyFile = (source: string): string =>
+      copyInto(source.endsWith(".py") ? join(directory, MODULES_FOLDER) : directory, source);
+    // The variables put `pyFiles` on the Python path. Spark, if it were told of them, would put them before the packages.
+    pyFiles.forEach(copyPyFile);
+    const dependencies = { jars: jars.map(copy), pyFiles: [], files: files.map(copy), archives };
 
-  // YARN links the entry file from a folder of its own. Python follows the link, so that folder is first on the
-  // driver's path, and the working directory is not on it.
-  const entry = join(directory, basename(batch.entry));
-  rmSync(entry, { force: true });
-  symlinkSync(copyInto(join(directory, "..", "entry"), batch.entry), entry);
-  await outputOf("chmod", ["-R", "u+rwx", directory], { timeout: 10 * MINUTE });
-  return { ...batch, entry, dependencies };
+    // YARN links the entry file from a folder of its own. Python follows the link, so that folder is first on the
+    // driver's path, and the working directory is not on it.
+    const entry = join(directory, basename(batch.entry));
+    rmSync(entry, { force: true });
+    symlinkSync(copyInto(entryFolder, batch.entry), entry);
+    return { ...batch, entry, dependencies };
+  }
+
+  /** The variables of a spark-submit in this container. */
+  submitEnvironment(spark: Spark): NodeJS.ProcessEnv {
+    const shipsLogConfig = readdirSync(this.workingDirectory).some((name) => name.startsWith("log4j2."));
+    const logOption = shipsLogConfig ? "" : "-Dlog4j2.configurationFile=../log4j2.properties";
+    return {
+      ...submitEnvironment(spark, this.folder, logOption, classArchiveOptions(spark)),
+      // This comes after Spark's jars. With a folder before them, the JVM would not use the class-data archive.
+      SPARK_DIST_CLASSPATH: [this.workingDirectory, process.env.SPARK_DIST_CLASSPATH].filter(Boolean).join(delimiter),
+    };
+  }
+
+  /** Unpacks an archive once, links it under its name, and gives the URI to pass to Spark for `SparkFiles`. */
+  private async linkUnpacked(source: string, python: LocalPython): Promise<string> {
+    const name = basename(source);
+    const unpacked = join(this.parent, fingerprint([[name, source]]));
+    if (!existsSync(unpacked)) await unpack(source, unpacked, python);
+    symlinkSync(join(unpacked, name), join(this.workingDirectory, name));
+    return `${pathToFileURL(join(unpacked, `${name}.links.tgz`)).href}#${encodeURIComponent(name)}`;
+  }
+}
+
+function copyInto(folder: string, source: string): string {
+  const target = join(folder, basename(source));
+  mkdirSync(folder, { recursive: true });
+  copyFileSync(source, target);
+  chmodSync(target, 0o700);
+  return target;
 }
 
 /**
- * Unpacks an archive into a folder of the same name, and gives the URI to pass to Spark for `SparkFiles`. That is of a
- * second archive, with only links to the unpacked files, because Spark's own unpacking makes no file executable.
+ * Unpacks an archive into `target`, as a folder of the same name. Beside that goes a second archive, with only links to
+ * the unpacked files, because Spark's own unpacking makes no file executable.
  */
-async function unpack(source: string, directory: string, python: LocalPython): Promise<string> {
+async function unpack(source: string, target: string, python: LocalPython): Promise<void> {
   const name = basename(source);
-  const target = join(directory, name);
-  const linksFolder = join(directory, "..", "links", name);
-  mkdirSync(target, { recursive: true });
-  mkdirSync(linksFolder, { recursive: true });
+  const partial = mkdtempSync(`${target}-`);
+  const linksFolder = join(partial, `${name}.links`);
+  mkdirSync(join(partial, name));
+  mkdirSync(linksFolder);
 
+  const options = { cwd: partial, timeout: 10 * MINUTE };
   const pythonModule = ZIP_ARCHIVE.test(name) ? "zipfile" : "tarfile";
-  await outputOf(python.executable, ["-m", pythonModule, "-e", source, target], { timeout: 10 * MINUTE });
+  await outputOf(python.executable, ["-I", "-m", pythonModule, "-e", source, join(partial, name)], options);
+  await outputOf("chmod", ["-R", "u+rwx", partial], options);
 
-  for (const member of readdirSync(target)) {
-    symlinkSync(join(target, member), join(linksFolder, member));
+  for (const member of readdirSync(join(partial, name))) {
+    symlinkSync(join(target, name, member), join(linksFolder, member));
   }
-  const linksArchive = `${linksFolder}.tgz`;
-  await outputOf("tar", ["-czf", linksArchive, "-C", linksFolder, "."], { timeout: MINUTE });
-  return `${pathToFileURL(linksArchive).href}#${encodeURIComponent(name)}`;
-}
-
-/** The shell commands that set the job's variables. */
-export function exportVariables({ sparkConfig, dependencies }: Batch): string {
-  const jobVariables = variablesIn(sparkConfig);
-  const variables = [
-    { name: "PYTHONPATH", value: "" },
-    ...jobVariables,
-    { name: "PYTHONPATH", value: pythonPath(jobVariables, dependencies.pyFiles) },
-  ];
-  return variables.map(({ name, value }) => `export ${name}="${value}"`).join("\n");
-}
-
-/** The variables that the settings set. Sorting puts the driver's after the executors', so that the driver's win. */
-function variablesIn(sparkConfig: Record<string, string>): Variable[] {
-  const variables: Variable[] = [];
-  for (const key of Object.keys(sparkConfig).sort()) {
-    const name = VARIABLE_SETTING.exec(key)?.[1];
-    if (name) variables.push({ name, value: expandYarnPlaceholders(sparkConfig[key]) });
-  }
-  return variables;
-}
-
-/** YARN turns `<CPS>` into the separator of a list of paths, and `{{NAME}}` into `$NAME`. */
-function expandYarnPlaceholders(value: string): string {
-  return value.replaceAll("<CPS>", delimiter).replaceAll("{{", "$").replaceAll("}}", "");
-}
-
-/**
- * The Python path in YARN's order: what the settings give, which ends with the job's packages, then the `.py` files of
- * `pyFiles`, and then its zips. See `setupLaunchEnv` in
- * https://github.com/apache/spark/blob/v3.3.4/resource-managers/yarn/src/main/scala/org/apache/spark/deploy/yarn/Client.scala
- */
-function pythonPath(variables: Variable[], pyFiles: string[]): string {
-  const configured = variables.filter(({ name }) => name === "PYTHONPATH").map(({ value }) => value);
-  const shipped = namesOnPythonPath(pyFiles).map((name) => `$PWD/${name.replace(SPECIAL_IN_QUOTES, "\\$&")}`);
-  return [...new Set([...configured.toReversed(), ...shipped])].join(delimiter);
-}
-
-function namesOnPythonPath(pyFiles: string[]): string[] {
-  const zips = pyFiles.filter((file) => !file.endsWith(".py")).map((file) => basename(file));
-  return zips.length < pyFiles.length ? [MODULES_FOLDER, ...zips] : zips;
+  await outputOf("tar", ["-czf", `${linksFolder}.tgz`, "-C", linksFolder, "."], options);
+  // A run beside this one may have unpacked the same archive in the meantime.
+  if (!existsSync(target)) renameSync(partial, target);
 }

@@ -1,82 +1,107 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { basename, delimiter, join } from "node:path";
-import { runProcess } from "../../../support/processes";
+import { realpathSync } from "node:fs";
+import { type JobKind, kindOfJob } from "../../../bundle";
+import { type ProcessResult, runProcess } from "../../../support/processes";
+import { makeScratchFolder, removeFolder } from "../../../support/scratch";
 import type { Spark } from "../install";
 import { JobOutput } from "../output";
 import type { Attempt, Batch, Runner } from "../sparkJob";
-import { LOCAL_ENVIRONMENT, LOG_TO_STDERR, submitArguments, submitJvmOptions } from "../submit";
-import { chooseSpark } from "./choose";
-import { exportVariables, localize } from "./container";
+import { submitArguments } from "../submit";
+import { SparkChooser } from "./choose";
+import { ensureClassArchive } from "./classArchive";
+import { Container } from "./container";
+import { LOCAL_MODE_SETTINGS } from "./launch";
+import { plainLaunch, SharedJvm } from "./sharedJvm";
+import { startupKey } from "./startup";
+import { expandVariables } from "./variables";
 
-const LOCAL_MODE_SETTINGS = {
-  "spark.master": "local[2]",
-  "spark.submit.deployMode": "client",
-  "spark.driver.host": "127.0.0.1",
-  "spark.driver.bindAddress": "127.0.0.1",
-};
+/** Each takes some hundreds of megabytes. */
+const MOST_IDLE_JVMS = 3;
 
-/** The job's variables may be secrets, so the commands that set them are in no file and on no command line. */
-const LAUNCH_SCRIPT = 'eval "unset JOB_EXPORTS; $JOB_EXPORTS"; exec "$@"';
+type RunJob = (batch: Batch, spark: Spark, attempt: Attempt, output: JobOutput) => Promise<ProcessResult>;
 
-/** Runs jobs on plain local Spark, in one JVM, with the working directory and the variables that YARN would give. */
+/** Runs jobs on plain local Spark, with the working directory and the variables that YARN would give. */
 export class QuickRunner implements Runner {
-  /** @param isClusterKnown Whether the pipeline's cluster is the HDInsight whose Spark and Python versions we know. */
-  constructor(private readonly isClusterKnown: boolean) {}
+  private readonly chooser = new SparkChooser();
+  /** The one that was used last comes last. */
+  private jvms: SharedJvm[] = [];
+  private earlyStart?: Promise<void>;
+  private scratchFolder?: string;
+
+  private readonly runByKind: Record<JobKind, RunJob> = {
+    python: (...args) => this.runInSharedJvm(...args),
+    jar: (...args) => this.runInOwnJvm(...args),
+  };
+
+  /** Starts a JVM that suits most jobs, so that it is warm by the time that the first one comes. */
+  startEarly(): void {
+    // Whatever goes wrong here does so again for the first job, which reports it.
+    this.earlyStart = this.startPlainJvm().catch(() => undefined);
+  }
 
   async run(batch: Batch, attempt: Attempt): Promise<string | undefined> {
-    const { spark, notice } = await chooseSpark(batch, this.isClusterKnown);
+    await this.earlyStart;
+    const { spark, notice } = await this.chooser.choose(batch);
     attempt.onNotice(notice);
+    await ensureClassArchive(spark, attempt.signal);
 
-    const containerFolder = join(attempt.folder, "container");
-    const cwd = join(containerFolder, "work");
-    mkdirSync(cwd, { recursive: true });
+    const output = new JobOutput(batch, attempt);
+    const kind = batch.shell ? "python" : kindOfJob(batch.entry);
+    const result = await this.runByKind[kind](batch, spark, attempt, output);
+    return output.end(result);
+  }
+
+  async close(): Promise<void> {
+    await this.earlyStart;
+    await Promise.all(this.jvms.splice(0).map((jvm) => jvm.stop()));
+    if (this.scratchFolder) removeFolder(this.scratchFolder);
+    this.scratchFolder = undefined;
+  }
+
+  private get folder(): string {
+    return (this.scratchFolder ??= realpathSync(makeScratchFolder("spark")));
+  }
+
+  private async startPlainJvm(): Promise<void> {
+    const spark = await this.chooser.likelySpark();
+    if (!spark) return;
+    const jvm = new SharedJvm(startupKey(spark), this.folder);
+    this.jvms.push(jvm);
+    jvm.warmUp(await plainLaunch(spark));
+  }
+
+  private async runInSharedJvm(...args: Parameters<RunJob>): Promise<ProcessResult> {
+    const [batch, spark] = args;
+    const key = startupKey(spark, batch);
+    const jvm = this.jvms.find((one) => one.key === key && !one.isBusy) ?? new SharedJvm(key, this.folder);
+    this.jvms = [...this.jvms.filter((one) => one !== jvm), jvm];
+    jvm.isBusy = true;
     try {
-      const localized = await localize(batch, cwd, spark.python);
-      const args = commandLine(localized, cwd);
-      writeFileSync(join(containerFolder, "log4j2.properties"), LOG_TO_STDERR);
+      return await jvm.run(...args);
+    } finally {
+      jvm.isBusy = false;
+      const surplus = this.jvms.filter(({ isBusy }) => !isBusy).slice(0, -MOST_IDLE_JVMS);
+      this.jvms = this.jvms.filter((one) => !surplus.includes(one));
+      await Promise.all(surplus.map((one) => one.stop()));
+    }
+  }
 
-      const output = new JobOutput(attempt);
-      const result = await runProcess("bash", ["-c", LAUNCH_SCRIPT, "bash", spark.submit, ...args], {
-        cwd,
-        env: { ...submitEnvironment(batch, spark), JOB_EXPORTS: exportVariables(localized) },
+  private async runInOwnJvm(...[batch, spark, attempt, output]: Parameters<RunJob>): Promise<ProcessResult> {
+    const container = new Container(this.folder);
+    try {
+      const localized = await container.localize(batch, spark.python);
+      const variables = await expandVariables(batch, container.workingDirectory);
+      const sparkConfig = { ...batch.sparkConfig, ...LOCAL_MODE_SETTINGS };
+      // No shell reads the job's arguments here, so they are passed unescaped.
+      const args = [...submitArguments({ ...localized, sparkConfig }), ...batch.arguments.map((one) => one.unescaped)];
+      return await runProcess(spark.submit, args, {
+        cwd: container.workingDirectory,
+        env: { ...container.submitEnvironment(spark), ...variables },
         timeout: attempt.timeout,
         signal: attempt.signal,
         onOutput: (text, stream) => output.write(text, stream),
       });
-      return output.end(result);
     } finally {
-      rmSync(containerFolder, { recursive: true, force: true });
+      removeFolder(container.folder);
     }
   }
-
-  close(): Promise<void> {
-    return Promise.resolve();
-  }
-}
-
-/** The arguments of spark-submit. No shell reads them here, so the job's own are passed unescaped. */
-function commandLine(batch: Batch, cwd: string): string[] {
-  const classPath = [batch.sparkConfig["spark.driver.extraClassPath"], cwd].filter(Boolean).join(delimiter);
-  const sparkConfig = {
-    ...batch.sparkConfig,
-    ...LOCAL_MODE_SETTINGS,
-    "spark.driver.extraClassPath": classPath,
-  };
-  // The variables put `pyFiles` on the Python path. Local Spark would put them before the job's packages.
-  const dependencies = { ...batch.dependencies, pyFiles: [] };
-  const jobArguments = batch.arguments.map(({ unescaped }) => unescaped);
-  return [...submitArguments({ ...batch, sparkConfig, dependencies }), ...jobArguments];
-}
-
-function submitEnvironment(batch: Batch, spark: Spark): NodeJS.ProcessEnv {
-  const shipsLogConfig = batch.dependencies.files.some((file) => basename(file).startsWith("log4j2."));
-  const logOption = shipsLogConfig ? "" : "-Dlog4j2.configurationFile=../log4j2.properties";
-  return {
-    ...LOCAL_ENVIRONMENT,
-    SPARK_SUBMIT_OPTS: `${submitJvmOptions()} ${logOption} ${process.env.SPARK_SUBMIT_OPTS ?? ""}`,
-    SPARK_HOME: spark.home,
-    JAVA_HOME: spark.javaHome ?? process.env.JAVA_HOME,
-    PYSPARK_PYTHON: spark.python.executable,
-    PYSPARK_DRIVER_PYTHON: spark.python.executable,
-  };
 }

@@ -2,23 +2,19 @@
 import { existsSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { delimiter, join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../../../support/errors";
 import { runProcess } from "../../../support/processes";
 import { makeScratchFolder, removeFolder } from "../../../support/scratch";
-import { DAY, MINUTE, SECOND } from "../../../support/time";
+import { MINUTE, waitUntil } from "../../../support/time";
 import { ensureClusterSpark } from "../install";
-import { findJava } from "../java";
-import { LOCAL_ENVIRONMENT, LOG_TO_STDERR, FAST_JVM_START } from "../submit";
+import { ensureJdk } from "../java";
+import { FAST_JVM_START, LIFETIME_LIMIT, LOCAL_ENVIRONMENT, LOG_TO_STDERR } from "../submit";
 import { ensureYarnJars } from "./jars";
 import { NODE_MEBIBYTES } from "./sizes";
 
 /** The user who submits jobs on HDInsight. */
 const HADOOP_USER = "livy";
 const START_TIME_LIMIT = 5 * MINUTE;
-/** A job's timeout is a week at most, and a run may have many jobs. */
-const LIFETIME_LIMIT = 21 * DAY;
-const POLL_INTERVAL = SECOND / 10;
 /** What StartYarn.java prints when YARN can take applications. */
 const READY_LINE = /^ready$/m;
 /** How many characters of YARN's output are kept, for the error if it does not start. */
@@ -32,7 +28,7 @@ interface YarnInstallation {
 
 /** Installs what YARN needs, unless it is in the cache. */
 export async function ensureYarn(): Promise<YarnInstallation> {
-  const javaHome = findJava(true);
+  const javaHome = ensureJdk().home;
   const spark = await ensureClusterSpark();
   const sparkJars = spark.jars as string;
   const yarnJars = await ensureYarnJars(join(javaHome, "bin", "java"), sparkJars);
@@ -53,18 +49,18 @@ export class YarnCluster {
   private hasExited = false;
   private recentOutput = "";
 
-  /** Starts a cluster, and waits until it can take applications. */
-  static async start(signal?: AbortSignal): Promise<YarnCluster> {
-    const cluster = new YarnCluster(await ensureYarn());
+  /** Starts a cluster whose jobs run on this Java, and waits until it can take applications. */
+  static async start(jobJavaHome: string, signal?: AbortSignal): Promise<YarnCluster> {
+    const cluster = new YarnCluster(await ensureYarn(), jobJavaHome);
     await cluster.waitUntil(() => cluster.isReady || signal?.aborted === true, START_TIME_LIMIT);
     if (cluster.isReady) return cluster;
     await cluster.stop();
     throw new UserError(signal?.aborted ? "The run was cancelled." : `YARN did not start:\n${cluster.recentOutput}`);
   }
 
-  private constructor({ javaHome, classPath }: YarnInstallation) {
+  private constructor({ javaHome, classPath }: YarnInstallation, jobJavaHome: string) {
     this.folder = createClusterFolder();
-    this.env = clusterEnvironment(javaHome);
+    this.env = clusterEnvironment(jobJavaHome);
     const args = [...jvmOptions(this.folder, classPath), join(__dirname, "StartYarn.java"), ...yarnSettings(this.env)];
     this.exit = runProcess(join(javaHome, "bin", "java"), args, {
       cwd: this.folder,
@@ -99,11 +95,8 @@ export class YarnCluster {
   }
 
   /** Waits until the condition holds, YARN has exited or the time is up. */
-  private async waitUntil(condition: () => boolean, timeout: number): Promise<void> {
-    const deadline = Date.now() + timeout;
-    while (!condition() && !this.hasExited && Date.now() < deadline) {
-      await sleep(POLL_INTERVAL);
-    }
+  private waitUntil(condition: () => boolean, timeout: number): Promise<void> {
+    return waitUntil(() => condition() || this.hasExited, timeout);
   }
 }
 
@@ -121,7 +114,6 @@ function clusterEnvironment(javaHome: string): NodeJS.ProcessEnv {
     ...LOCAL_ENVIRONMENT,
     JAVA_HOME: javaHome,
     PATH: "/usr/bin:/bin",
-    TZ: "UTC",
     HADOOP_USER_NAME: HADOOP_USER,
     // In cluster mode PySpark prints this for each Python file, though YARN has put the file on the path.
     PYTHONWARNINGS: "ignore:Failed to add file",

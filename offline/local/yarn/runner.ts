@@ -1,14 +1,16 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { UserError } from "../../../support/errors";
 import { runProcess } from "../../../support/processes";
 import { SECOND } from "../../../support/time";
 import { ensureClusterSpark, type Spark } from "../install";
+import { CLUSTER_JAVA, describeJava, ensureClusterJava, type Java } from "../java";
 import { JobOutput } from "../output";
 import type { Attempt, Batch, Runner } from "../sparkJob";
 import { defaultFileSystem } from "../storage";
 import { FAST_JVM_START, submitArguments, submitJvmOptions } from "../submit";
 import { YarnCluster } from "./cluster";
-import { DriverLogs } from "./driverLogs";
+import { ContainerLogs } from "./containerLogs";
 import { explainExit } from "./exits";
 import { fitSizes } from "./sizes";
 
@@ -26,12 +28,14 @@ const DEFAULT_SETTINGS = {
 
 /** Runs jobs as HDInsight does, on YARN in cluster mode. The first job starts a YARN, and later jobs reuse it. */
 export class YarnRunner implements Runner {
+  private java?: Java;
   private cluster?: YarnCluster;
 
   async run(batch: Batch, attempt: Attempt): Promise<string | undefined> {
     const spark = await ensureClusterSpark(batch.python, batch.interpreter);
-    attempt.onNotice(`On YARN in cluster mode, with ${spark.description}`);
-    this.cluster ??= await YarnCluster.start(attempt.signal);
+    this.java ??= chooseJava(spark, attempt);
+    attempt.onNotice(`On YARN in cluster mode, with ${spark.description}, ${describeJava(this.java)}`);
+    this.cluster ??= await YarnCluster.start(this.java.home, attempt.signal);
 
     const { settings, reductions } = fitSizes(batch.sparkConfig);
     if (reductions.length > 0) attempt.onNotice(`Cut down for this machine: ${reductions.join(", ")}`);
@@ -50,6 +54,17 @@ export class YarnRunner implements Runner {
   }
 }
 
+/** The cluster's Java, or else the one that a quick run uses. */
+function chooseJava(spark: Spark, attempt: Attempt): Java {
+  try {
+    return ensureClusterJava();
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    attempt.onNotice(`warning: A job may pass here and fail on the cluster's Java ${CLUSTER_JAVA}. ${error.message}`);
+    return spark.java;
+  }
+}
+
 /** Submits a job, and passes on its driver's output until it ends. Gives the job's error, if it failed. */
 async function submitAndFollow(
   batch: Batch,
@@ -58,17 +73,14 @@ async function submitAndFollow(
   attempt: Attempt,
 ): Promise<string | undefined> {
   const args = [...submitArguments(batch), ...batch.arguments.map(({ sent }) => sent)];
-  const output = new JobOutput(attempt);
-  const driverLogs = new DriverLogs(cluster.folder, output, () =>
+  const output = new JobOutput(batch, attempt);
+  const logs = new ContainerLogs(cluster.folder, output, () =>
     attempt.onNotice("YARN runs the failed job a second time"),
   );
 
   let submitOutput = "";
-  function readDriverLogs(): void {
-    const applicationId = APPLICATION_ID.exec(submitOutput)?.[0];
-    if (applicationId) driverLogs.read(applicationId);
-  }
-  const timer = setInterval(readDriverLogs, POLL_INTERVAL);
+  const applicationId = (): string | undefined => APPLICATION_ID.exec(submitOutput)?.[0];
+  const timer = setInterval(() => logs.followDrivers(applicationId()), POLL_INTERVAL);
   const result = await runProcess(spark.submit, args, {
     cwd: cluster.folder,
     env: submitEnvironment(spark, cluster),
@@ -82,7 +94,8 @@ async function submitAndFollow(
 
   // An application goes on running when the spark-submit that waits for it is stopped.
   if (result.timedOut || attempt.signal?.aborted) await cluster.killApplications();
-  readDriverLogs();
+  logs.followDrivers(applicationId());
+  logs.readExecutors(applicationId());
   output.write(submitOutput, "stderr");
   return output.end(result, explainExit);
 }

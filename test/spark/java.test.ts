@@ -1,0 +1,115 @@
+// The Java that a run gets, and the class-data archive that makes it start sooner.
+import {
+  chmodSync,
+  closeSync,
+  cpSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeSync,
+} from "node:fs";
+import { join } from "node:path";
+import { ensureClusterSpark } from "../../offline/local/install";
+import { ensureClassArchive } from "../../offline/local/quick/classArchive";
+import { cacheFolder } from "../../support/cache";
+import { pathFolders } from "../../support/processes";
+import { folder, SESSION } from "../support/files";
+import { command, program, project } from "../support/project";
+
+const cwd = project({
+  "index.js": program('new SparkPipeline("sales", { resourceGroupName, jobs });'),
+  "job/main.py": `${SESSION}System = spark._jvm.java.lang.System
+on_executor = spark.sql("select java_method('java.lang.System', 'getProperty', 'java.specification.version') from range(1)")
+print(System.getProperty("java.specification.version"), on_executor.first()[0], System.getProperty("java.home"))
+maps = open("/proc/" + spark._jvm.java.io.File("/proc/self").getCanonicalFile().getName() + "/maps").read()
+print("archive", "spark.jsa" in maps)`,
+});
+const run = (env = {}, ...flags: string[]) => command(["run", "--local", ...flags], cwd, { env, timeout: 500_000 });
+
+/** A cache that has links to what the real one has, but for the entries that match. */
+function cacheWithout(pattern: RegExp) {
+  const cache = folder();
+  for (const name of readdirSync(cacheFolder()).filter((entry) => !pattern.test(entry))) {
+    symlinkSync(join(cacheFolder(), name), join(cache, name));
+  }
+  return cache;
+}
+
+test("with no Java on the machine, conda-forge's is used", async () => {
+  const bin = folder();
+  for (const parent of pathFolders().filter(existsSync)) {
+    const names = readdirSync(parent).filter((name) => !/^java/.test(name) && !readdirSync(bin).includes(name));
+    for (const name of names) symlinkSync(join(parent, name), join(bin, name));
+  }
+  const hideJdks = `const fs = require("fs"), { existsSync } = fs; fs.existsSync = (path) => path !== "/usr/lib/jvm" && existsSync(path);`;
+  const NODE_OPTIONS = `--require ${join(folder({ "hide.js": hideJdks }), "hide.js")}`;
+  expect(await run({ PATH: bin, JAVA_HOME: undefined, NODE_OPTIONS })).toMatchObject({
+    stdout: `17 17 ${join(cacheFolder(), "java-17/lib/jvm")}\narchive True\nRun of sales: Succeeded\n`,
+    stderr: expect.stringContaining("as on the cluster, and Java 17\n"),
+  });
+});
+
+test("on YARN the driver and the executors are on Java 8, and a quick run can be too", async () => {
+  const onJava8 = {
+    stdout: expect.stringMatching(/^1.8 1.8 .*\narchive False\n.*Succeeded/),
+    stderr: expect.stringMatching(/ Java 8\n/),
+  };
+  expect(await run({}, "--yarn")).toMatchObject(onJava8);
+  expect(await run({ JAVA_HOME: join(cacheFolder(), "java-8") })).toMatchObject(onJava8);
+});
+
+test("if Java 8 cannot be had, YARN goes on without it and says so", async () => {
+  const env = { SPARK_PIPELINE_CACHE: cacheWithout(/^java-8$/), CONDA_CHANNEL_ALIAS: `file://${folder()}` };
+  expect(await run(env, "--yarn")).toMatchObject({
+    code: 0,
+    stderr: expect.stringMatching(
+      /warning: A job may pass here and fail on the cluster's Java 8[^]*set CONDA_CHANNEL_ALIAS/,
+    ),
+  });
+});
+
+describe("the class-data archive", () => {
+  const outcome = async (env) => (await run(env)).stdout.split("\n").slice(1, -1);
+  const WITHOUT = ["archive False", "Run of sales: Succeeded"];
+  let env, archive: string;
+
+  beforeAll(async () => {
+    await ensureClassArchive(await ensureClusterSpark());
+    env = { SPARK_PIPELINE_CACHE: cacheWithout(/^classes-/) };
+    const { stderr } = await run({ ...env, SPARK_SUBMIT_OPTS: "-Xshare:off" });
+    [, archive] = /Making Spark start sooner, once, into (.*)/.exec(stderr);
+    archive = join(archive, "spark.jsa");
+  });
+
+  test("that cannot be made is tried once, and done without", async () => {
+    const { stdout, stderr } = await run(env);
+    expect([existsSync(archive), stderr.includes("sooner"), stdout.split("\n").slice(1, -1)]).toEqual([
+      false,
+      false,
+      WITHOUT,
+    ]);
+  });
+
+  test("is used when it is whole, and not when it is damaged or cut off", async () => {
+    rmSync(join(archive, ".."), { recursive: true });
+    expect(await outcome(env)).toEqual(["archive True", "Run of sales: Succeeded"]);
+    chmodSync(archive, 0o600);
+    const file = openSync(archive, "r+");
+    writeSync(file, Buffer.alloc(4096, 0xff), 0, 4096, Math.floor(statSync(archive).size / 2));
+    closeSync(file);
+    expect(await outcome(env)).toEqual(WITHOUT);
+    truncateSync(archive, 1e6);
+    expect(await outcome(env)).toEqual(WITHOUT);
+  });
+
+  test("is not used when it was made for other jars", async () => {
+    // This is the real cache's archive, and here the jars have other paths.
+    const [other] = readdirSync(cacheFolder()).filter((name) => existsSync(join(cacheFolder(), name, "spark.jsa")));
+    cpSync(join(cacheFolder(), other, "spark.jsa"), archive);
+    expect((await outcome(env))[1]).toBe("Run of sales: Succeeded");
+  });
+});
