@@ -56,4 +56,6 @@ async function waitForEnter(message: string, signal: AbortSignal): Promise<void>
   const lines = createInterface({ input: process.stdin, signal });
   lines.once("line", () => lines.close());
   await once(lines, "close");
+  // A pipe that stays open would keep this process alive.
+  process.stdin.destroy();
 }

@@ -59,7 +59,7 @@ describe("breakpoint()", () => {
   test("fails the job at once with no terminal, and is warned of", async () => {
     expect(await run(["--job", "etl"])).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/totals.py:2 calls breakpoint\(\).*\[breakpoint-in-code\][^]*BdbQuit/),
+      stderr: expect.stringMatching(/totals.py:2: calls breakpoint\(\).*\[breakpoint-in-code\][^]*BdbQuit/),
     });
   });
 });
