@@ -38,11 +38,8 @@ export class TracebackRewriter {
     // Python shows no code for a file in a zip. A syntax error has no ", in", and does show it.
     if (!framePath?.includes(".zip/") || !line.includes(", in ")) return [rewritten];
 
-    const code = ifReadable(() =>
-      readFileSync(source, "utf8")
-        .split(/\r\n?|\n/)
-        [Number(lineNumber) - 1].trim(),
-    );
+    const sourceLines = ifReadable(() => readFileSync(source, "utf8").split(/\r\n?|\n/));
+    const code = sourceLines?.[Number(lineNumber) - 1]?.trim();
     if (!code) return [rewritten];
     this.addedCode = code;
     return [rewritten, `${indentation}  ${code}`];

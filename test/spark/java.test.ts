@@ -2,7 +2,6 @@
 import {
   chmodSync,
   closeSync,
-  cpSync,
   existsSync,
   openSync,
   readdirSync,
@@ -13,8 +12,6 @@ import {
   writeSync,
 } from "node:fs";
 import { join } from "node:path";
-import { ensureClusterSpark } from "../../offline/local/install";
-import { ensureClassArchive } from "../../offline/local/quick/classArchive";
 import { cacheFolder } from "../../support/cache";
 import { pathFolders } from "../../support/processes";
 import { folder, SESSION } from "../support/files";
@@ -78,7 +75,6 @@ describe("the class-data archive", () => {
   let env, archive: string;
 
   beforeAll(async () => {
-    await ensureClassArchive(await ensureClusterSpark());
     env = { SPARK_PIPELINE_CACHE: cacheWithout(/^classes-/) };
     const { stderr } = await run({ ...env, SPARK_SUBMIT_OPTS: "-Xshare:off" });
     [, archive] = /Making Spark start sooner, once, into (.*)/.exec(stderr);
@@ -94,9 +90,10 @@ describe("the class-data archive", () => {
     ]);
   });
 
-  test("is used when it is whole, and not when it is damaged or cut off", async () => {
+  test("is used when it is whole, and not when it is for another class path, damaged or cut off", async () => {
     rmSync(join(archive, ".."), { recursive: true });
     expect(await outcome(env)).toEqual(["archive True", "Run of sales: Succeeded"]);
+    expect(await outcome({ ...env, SPARK_CONF_DIR: folder({ "notes.txt": "" }) })).toEqual(WITHOUT);
     chmodSync(archive, 0o600);
     const file = openSync(archive, "r+");
     writeSync(file, Buffer.alloc(4096, 0xff), 0, 4096, Math.floor(statSync(archive).size / 2));
@@ -104,12 +101,5 @@ describe("the class-data archive", () => {
     expect(await outcome(env)).toEqual(WITHOUT);
     truncateSync(archive, 1e6);
     expect(await outcome(env)).toEqual(WITHOUT);
-  });
-
-  test("is not used when it was made for other jars", async () => {
-    // This is the real cache's archive, and here the jars have other paths.
-    const [other] = readdirSync(cacheFolder()).filter((name) => existsSync(join(cacheFolder(), name, "spark.jsa")));
-    cpSync(join(cacheFolder(), other, "spark.jsa"), archive);
-    expect((await outcome(env))[1]).toBe("Run of sales: Succeeded");
   });
 });

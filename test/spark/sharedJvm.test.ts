@@ -119,8 +119,11 @@ async function run(name: string, { code = "", job = {}, tree = {}, timeout }: Ca
   const { status, events, output } = await runArgs(args, limited, { data, secretsFile });
   const { error, log } = events.find(({ activity }) => activity === "etl");
   const isLogged = readFileSync(log, "utf8").includes("INFO SparkContext: Running Spark");
-  const lastLine = name.startsWith("crash") ? "" : error?.split("\n").at(-1);
-  return { jvm: output[0], result: { name, status, output: output.slice(1), lastLine, isLogged } };
+  // What a crash prints depends on which thread meets it first.
+  const isCrash = name.startsWith("crash");
+  const printed = output.slice(1, isCrash ? output.findIndex((line) => line.startsWith("data of")) + 1 : undefined);
+  const lastLine = isCrash ? "" : error?.split("\n").at(-1);
+  return { jvm: output[0], result: { name, status, output: printed, lastLine, isLogged } };
 }
 
 test("in any order, each job gives what it gives alone", async () => {
@@ -148,8 +151,8 @@ test("in any order, each job gives what it gives alone", async () => {
 
 test("a JVM that cannot start gives its error, and the next job runs", async () => {
   const job = (sparkConfig) => withJob({ path: folder({ "main.py": `${SESSION}print("ran")` }), sparkConfig });
-  expect((await runArgs(job({ "spark.driver.extraJavaOptions": "-Xwrong" }), shared)).errors).toEqual([
-    expect.stringContaining("Unrecognized option: -Xwrong"),
+  expect((await runArgs(job({ "spark.driver.extraJavaOptions": "-javaagent:missing.jar" }), shared)).errors).toEqual([
+    expect.stringContaining("missing.jar"),
   ]);
   expect((await runArgs(job({}), shared)).output).toEqual(["ran"]);
 });
@@ -168,7 +171,7 @@ print(extra.N, spark.range(1).rdd.map(lambda _: (__import__("extra").N, open(Spa
 test("the JVM listens on loopback alone, and serves nobody without its secret", async () => {
   const code = `${SESSION}import os, socket
 port = int(os.environ["PYSPARK_GATEWAY_PORT"])
-jvm = spark._jvm.java.lang.management.ManagementFactory.getRuntimeMXBean().getName().split("@")[0]
+jvm = spark._jvm.java.io.File("/proc/self").getCanonicalFile().getName()
 sockets = {os.readlink(f"/proc/{jvm}/fd/{fd}") for fd in os.listdir(f"/proc/{jvm}/fd") if os.path.exists(f"/proc/{jvm}/fd/{fd}")}
 rows = [line.split() for name in ("tcp", "tcp6") if os.path.exists(f"/proc/net/{name}") for line in open(f"/proc/net/{name}")]
 print(sorted({row[1].split(":")[0][-8:] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in sockets}))

@@ -23,6 +23,11 @@ export function classArchiveOptions(spark: Spark): string {
   return existsSync(archive) ? `${CHECK_QUIETLY} ${quoteJvmOption(`-XX:SharedArchiveFile=${archive}`)}` : "";
 }
 
+/** Whether this Java can make an archive, and has not tried to. */
+export function needsClassArchive(spark: Spark): boolean {
+  return (spark.java.version ?? 0) >= OLDEST_JAVA && !existsSync(join(cacheFolder(), folderName(spark)));
+}
+
 /** Makes the archive, once. If the JVM cannot make one, an empty folder records that, so no later run tries again. */
 export async function ensureClassArchive(spark: Spark, signal?: AbortSignal): Promise<void> {
   if ((spark.java.version ?? 0) < OLDEST_JAVA) return;

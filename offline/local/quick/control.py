@@ -20,6 +20,7 @@ from typing import Any
 
 import warmUp
 from py4j.java_gateway import GatewayParameters, JavaGateway
+from py4j.protocol import Py4JError
 
 HADOOP_PREFIX = "spark.hadoop."
 # Threads that would reach into the next job: tasks and streams that go on, and
@@ -40,11 +41,15 @@ class Jvm:
         # As JSON, a whole map takes one call.
         self.mapper = self.gateway.jvm.com.fasterxml.jackson.databind.ObjectMapper()
         self.jdbc_drivers = self.count_jdbc_drivers()
+        # The gateway is meant for a shell, and so turns the log down.
+        self.reset_log()
 
     def describe(self) -> dict[str, Any]:
         system = self.java.lang.System
         maps = {"properties": system.getProperties(), "variables": system.getenv()}
-        return {k: json.loads(self.mapper.writeValueAsString(v)) for k, v in maps.items()}
+        return {
+            k: json.loads(self.mapper.writeValueAsString(v)) for k, v in maps.items()
+        }
 
     def prepare(self, properties: dict[str, str], variables: dict[str, str]) -> bool:
         """Gives the JVM a job's settings, and the variables that its workers inherit."""
@@ -65,9 +70,14 @@ class Jvm:
             context.get().stop()
         spark.sql.SparkSession.clearDefaultSession()
         self.org.apache.hadoop.fs.FileSystem.closeAll()
-        self.org.apache.logging.log4j.core.config.Configurator.reconfigure()
+        self.reset_log()
         self.release_objects()
         return self.wait_until_idle() and self.count_jdbc_drivers() == self.jdbc_drivers
+
+    def reset_log(self) -> None:
+        # Before version 3.3, Spark has an older Log4j.
+        with contextlib.suppress(Py4JError, TypeError):
+            self.org.apache.logging.log4j.core.config.Configurator.reconfigure()
 
     def update_url_handler(self, properties: dict[str, str]) -> None:
         """Spark gives Java's URLs, which ADD JAR uses, its first session's settings.

@@ -7,7 +7,7 @@ import { JobOutput } from "../output";
 import type { Attempt, Batch, Runner } from "../sparkJob";
 import { submitArguments } from "../submit";
 import { SparkChooser } from "./choose";
-import { ensureClassArchive } from "./classArchive";
+import { ensureClassArchive, needsClassArchive } from "./classArchive";
 import { Container } from "./container";
 import { LOCAL_MODE_SETTINGS } from "./launch";
 import { plainLaunch, SharedJvm } from "./sharedJvm";
@@ -63,7 +63,7 @@ export class QuickRunner implements Runner {
 
   private async startPlainJvm(): Promise<void> {
     const spark = await this.chooser.likelySpark();
-    if (!spark) return;
+    if (!spark || needsClassArchive(spark)) return;
     const jvm = new SharedJvm(startupKey(spark), this.folder);
     this.jvms.push(jvm);
     jvm.warmUp(await plainLaunch(spark));
