@@ -39,8 +39,9 @@ export function runUv(
   try {
     for (const [name, lines] of Object.entries(allFiles)) writeFileSync(join(cwd, name), `${lines.join("\n")}\n`);
     const options = { cwd, env, encoding: "utf8", timeout: UV_TIMEOUT } as const;
-    const { status, stdout, stderr, error } = spawnSync(uv, [...allArgs, ...program], options);
-    return status === 0 ? { stdout } : { stdout, error: error?.message ?? stderr };
+    const { status, signal, stdout, stderr, error } = spawnSync(uv, [...allArgs, ...program], options);
+    if (status === 0) return { stdout };
+    return { stdout, error: error?.message ?? (stderr || `uv ended with ${signal ?? `the exit code ${status}`}`) };
   } finally {
     removeFolder(cwd);
   }

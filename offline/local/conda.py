@@ -50,3 +50,5 @@ parser.add_argument("--no-deps", action="store_true")
 parser.add_argument("specifications", nargs="+")
 options = parser.parse_args()
 asyncio.run(main(options.folder, options.specifications, options.no_deps))
+# rattler's threads now and then crash a Python that is shutting down.
+os._exit(0)

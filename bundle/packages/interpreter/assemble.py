@@ -113,3 +113,5 @@ if __name__ == "__main__":
         main(*sys.argv[1:])
     except Exception as error:  # noqa: BLE001 - the user needs only its message
         sys.exit(str(error))
+    # rattler's threads now and then crash a Python that is shutting down.
+    os._exit(0)
