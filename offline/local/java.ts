@@ -8,6 +8,7 @@ import { ifReadable, UserError } from "../../support/errors";
 import { which } from "../../support/processes";
 import { MINUTE } from "../../support/time";
 import { ensureConda } from "./conda";
+import { trustAsThisMachine } from "./trustStore";
 
 /** Where Linux and macOS keep their JDKs. */
 const JDK_FOLDERS = ["/usr/lib/jvm", "/Library/Java/JavaVirtualMachines"];
@@ -46,15 +47,19 @@ export function ensureUserJava(): Java {
 
 export function installJava(version: number): Java {
   try {
-    const folder = ensureConda(`java-${version}`, `Java ${version}`, [`openjdk=${version}`]);
-    // From version 11 on, conda-forge keeps the JDK in a folder of its own.
-    const home = existsSync(join(folder, "lib/jvm")) ? join(folder, "lib/jvm") : folder;
-    return { home, version };
+    const finish = (folder: string): void => trustAsThisMachine(homeIn(folder));
+    const folder = ensureConda(`java-${version}`, `Java ${version}`, [`openjdk=${version}`], finish);
+    return { home: homeIn(folder), version };
   } catch (error) {
     if (error instanceof CacheError || !(error instanceof UserError)) throw error;
     const problem = `Java ${version} is not on this machine, and could not be installed from conda-forge`;
     throw new UserError(`${problem}.\n${error.message}\n${CONDA_FORGE_FIX} Or install a JDK ${version} yourself.`);
   }
+}
+
+/** From version 11 on, conda-forge keeps the JDK in a folder of its own. */
+function homeIn(folder: string): string {
+  return existsSync(join(folder, "lib/jvm")) ? join(folder, "lib/jvm") : folder;
 }
 
 export function describeJava({ home, version }: Java): string {

@@ -12,8 +12,10 @@ import {
   writeSync,
 } from "node:fs";
 import { join } from "node:path";
+import { ensureJdk } from "../../offline/local/java";
+import { ROOT } from "../../sandbox/root";
 import { cacheFolder } from "../../support/cache";
-import { pathFolders } from "../../support/processes";
+import { outputOf, pathFolders } from "../../support/processes";
 import { folder, SESSION } from "../support/files";
 import { command, program, project } from "../support/project";
 
@@ -48,6 +50,27 @@ test("with no Java on the machine, conda-forge's is used", async () => {
     stdout: `17 17 ${join(cacheFolder(), "java-17/lib/jvm")}\narchive True\nRun of sales: Succeeded\n`,
     stderr: expect.stringContaining("as on the cluster, and Java 17\n"),
   });
+});
+
+test("conda-forge's Java trusts the authorities that this machine does", async () => {
+  const work = folder();
+  const keytool = (home: string, line: string) =>
+    outputOf(join(home, "bin/keytool"), `${line} -storepass changeit`.split(" "), { cwd: work, timeout: 60_000 });
+  const { home: ownHome } = ensureJdk();
+  await keytool(ownHome, "-genkeypair -keyalg RSA -dname CN=Harbour -keystore own");
+  await keytool(ownHome, "-exportcert -rfc -file own.pem -keystore own");
+
+  const script = `require(${JSON.stringify(join(ROOT, "dist/offline/local/java"))}).installJava(8)`;
+  const env = { SPARK_PIPELINE_CACHE: cacheWithout(/^java-8$/), NODE_EXTRA_CA_CERTS: join(work, "own.pem") };
+  await outputOf(process.execPath, ["-e", script], { env, timeout: 500_000 });
+  const home = join(env.SPARK_PIPELINE_CACHE, "java-8");
+  const listing = await outputOf(
+    join(home, "bin/keytool"),
+    ["-list", "-v", "-keystore", join(home, "jre/lib/security/cacerts"), "-storepass", "changeit"],
+    { timeout: 60_000 },
+  );
+  expect(listing).toContain("Owner: CN=Harbour");
+  expect(listing).toContain("Owner: CN=ISRG Root X1");
 });
 
 test("on YARN the driver and the executors are on Java 8, and a quick run can be too", async () => {
