@@ -3,7 +3,7 @@ import { parameter } from "spark-pipeline";
 import { importProgram } from "../../dist/cli/import/command";
 import { json, OWN, pipeline, spark, STORE } from "../support/factory";
 import { folder } from "../support/files";
-import { deploy, deployQuietly, withJob } from "../support/mocks";
+import { deploy, deployQuietly, disposable, withJob } from "../support/mocks";
 import { command, JOB, program, project } from "../support/project";
 
 const S = "hunter2hunter2hunter2";
@@ -47,7 +47,7 @@ const LOOK_ALIKES = [
   ...[["wasbs://data@lake.blob.core.windows.net/a"], ["Note: the password is elsewhere"], ["max_tokens: 500"]],
 ];
 
-const withAccount = (job, more = {}) => withJob(job, { storage: { accountName: "lake" }, ...more });
+const withAccount = (job, more = {}) => withJob(job, { storage: { ...disposable, accountName: "lake" }, ...more });
 const importedWith = async (given: string[]) => {
   const documents = [pipeline([spark({ arguments: given })]), STORE, OWN];
   const { program, warnings } = await importProgram([folder({ "a.json": json(documents) })]);

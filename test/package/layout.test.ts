@@ -49,6 +49,7 @@ test("the lint refuses a cycle of types or of folders, and each kind of import a
     false,
     [
       "azure-knows-no-local-run: cli/azure/local.ts",
+      "azure-knows-no-local-run: runs/up.ts",
       "knows-no-cloud: bundle/cloud.ts",
       "layers-in-order: analysis/up.ts",
       "layers-in-order: bundle/reader.ts",

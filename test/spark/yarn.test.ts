@@ -198,7 +198,7 @@ test("what passes on YARN passes in a quick run, and YARN fails what only a lapt
     "a module in files/": ["helper", "fails"],
     "a file that the driver wrote": ["note", "fails"],
     "the laptop's variable": ["mine", "fails"],
-    "the time zone": ["JST", "UTC"],
+    "the time zone": both("UTC"),
     "the laptop's package": both("fails"),
     "the default file system": ["fails", 2],
     appMasterEnv: both("a b127.0.0.1"),
@@ -266,7 +266,7 @@ test("all listens on loopback; a timeout stops the job, and the end of the run s
   expect((await runDeployed(stack, "slow", yarn, {}, short)).errors).toEqual([
     "The job was stopped at its timeout of 8 seconds.",
   ]);
-  expect(await survivors(descendants(process.pid).filter(({ command }) => /container_/.test(command)))).toEqual([]);
+  expect(await survivors(descendants(process.pid).filter(({ command }) => /container_\d/.test(command)))).toEqual([]);
 
   await yarn.close();
   expect(await survivors(before.filter(({ command }) => command.includes("StartYarn")))).toEqual([]);

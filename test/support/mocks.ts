@@ -1,4 +1,4 @@
-import { subscribe, unsubscribe } from "node:diagnostics_channel";
+import { channel, subscribe, unsubscribe } from "node:diagnostics_channel";
 import { runInThisContext } from "node:vm";
 import * as pulumi from "@pulumi/pulumi";
 import { SparkPipeline } from "spark-pipeline";
@@ -10,6 +10,9 @@ import { reveal } from "../../offline/azure/wire";
 import { refuseInputs } from "../../sandbox/standIn/refusals";
 import { folder, SESSION } from "./files";
 import { checkAgainstSchema } from "./schema";
+
+// When Node collects a channel that has lost its last subscriber, it may forget a newer one of the same name with it.
+runInThisContext("globalThis").keptChannel ??= channel(FINDINGS_CHANNEL);
 
 export const SEED = { seed: 20261221 };
 export const idOf = (path: string) =>

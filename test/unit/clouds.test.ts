@@ -49,7 +49,8 @@ test("no host of the public cloud is in the code twice", () => {
     .flatMap((room) =>
       readdirSync(join(ROOT, room), { recursive: true, encoding: "utf8" }).map((name) => join(ROOT, room, name)),
     )
-    .filter((file) => file.endsWith(".ts"))
+    // A rule's examples are users' code.
+    .filter((file) => file.endsWith(".ts") && !file.includes("/analysis/rules/"))
     .flatMap(
       (file) =>
         readFileSync(file, "utf8")

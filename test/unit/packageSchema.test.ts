@@ -30,10 +30,10 @@ test("the schema marks secrets, whole numbers and the defaults that are literals
   expect(properties.filter(({ secret }) => secret).map(({ path }) => path)).toEqual(["Secret.value"]);
   // An argument that takes a fraction needs the generator to tell it from these.
   expect(properties.filter(({ type }) => type === "integer").map(({ path }) => path)).toEqual([
+    "SparkJob.retries",
     "Driver.cores",
     "Executor.cores",
     "Executor.instances",
-    "SparkJob.retries",
     "OnDemandCluster.workers",
     "TumblingWindow.maxConcurrency",
     "TumblingWindow.retries",

@@ -4,6 +4,7 @@ import { UserError } from "../../../support/errors";
 import { runProcess } from "../../../support/processes";
 import { MINUTE } from "../../../support/time";
 import type { Batch } from "../sparkJob";
+import { LOCAL_ENVIRONMENT } from "../submit";
 import { MODULES_FOLDER } from "./container";
 
 /** A setting that sets a variable, such as `spark.executorEnv.NAME`. The group is the name. */
@@ -35,7 +36,12 @@ export async function expandVariables(
     ...variables.map(({ name, value }) => `export ${name}="${value}"`),
     ...names.map((name) => `printf '%s\\0' "$${name}"`),
   ];
-  const { stdout, stderr } = await runProcess("bash", [], { cwd, input: commands.join("\n"), timeout: MINUTE });
+  const { stdout, stderr } = await runProcess("bash", [], {
+    cwd,
+    env: LOCAL_ENVIRONMENT,
+    input: commands.join("\n"),
+    timeout: MINUTE,
+  });
   const values = stdout.split("\0").slice(0, -1);
   if (values.length !== names.length) throw new UserError(`YARN's shell cannot set the job's variables: ${stderr}`);
   return Object.fromEntries(names.map((name, index) => [name, values[index]]));
