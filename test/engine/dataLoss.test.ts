@@ -84,7 +84,7 @@ describe("with Refuse", () => {
   test("so does a destroy, until a deploy has set Delete", async () => {
     await expectRefusal(deployed, "destroy");
     deployed.stack.edit(source(START, "Delete"));
-    expect(await deployed.stack.up()).toEqual([]);
+    expect(await deployed.stack.up()).toEqual(["delete RandomString sales-jobs"]);
     await deployed.stack.destroy();
     expect(deployed.stack.blobs()).toEqual({});
   });

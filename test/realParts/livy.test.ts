@@ -13,7 +13,7 @@ import { ensureLivy } from "../../sandbox/realParts/install";
 import { runProcess } from "../../support/processes";
 import { mapValues } from "../../support/records";
 import { folder, SESSION, write } from "../support/files";
-import { attempt, deploy, SEED, withJob } from "../support/mocks";
+import { attempt, deploy, disposable, SEED, withJob } from "../support/mocks";
 
 const RECORDER = `#!/bin/sh
 if [ "$1" = --version ]; then echo "version 2.2.0"; echo "Using Scala version 2.11.8,"; exit; fi
@@ -105,7 +105,7 @@ test.each(Object.keys(PLACES))(
   async (place) => {
     const outcomes = [];
     for (const sign of SIGNS) {
-      const deployed = await deploy(withJob(PLACES[place](`a${sign}b`)));
+      const deployed = await deploy(withJob(PLACES[place](`a${sign}b`), { storage: disposable }));
       outcomes.push([sign, deployed.warnings.length === 0, await post(batchOf(deployed))]);
     }
     expect(outcomes.filter(([, isSilent, status]) => status !== (isSilent ? 201 : 400))).toEqual([]);
