@@ -39,7 +39,7 @@ export function checkContents(
 ): void {
   for (const file of blobs.values()) {
     const folder = dependencyFolder(file.path);
-    if (!folder && file !== entry) continue;
+    if (file.isBuilt || (!folder && file !== entry)) continue;
 
     const damage = findDamage(file);
     if (damage) {

@@ -16,6 +16,8 @@ export interface LocalFile {
   path: string;
   /** Where to read the file. */
   source: string;
+  /** Whether the library has built it, and so knows that it is whole. */
+  isBuilt?: boolean;
 }
 
 export interface Listing {

@@ -42,7 +42,7 @@ export function withShippedPython(
       const problem = `has ${quote(clashingFile.path)}, the name that the job's ${owner}.`;
       return reporter.at("path").report("file-name-clash", problem, "Rename it.");
     }
-    const file = { path, source };
+    const file = { path, source, isBuilt: true };
     files.push(file);
     return file;
   }

@@ -4,7 +4,7 @@ import { ensureClusterSpark } from "../../offline/local/install";
 import { YarnRunner } from "../../offline/local/yarn/runner";
 import { buildJars } from "../../sandbox/jars";
 import { folder, SESSION, wheel, write } from "../support/files";
-import { deploy, withJob } from "../support/mocks";
+import { deploy, disposable, withJob } from "../support/mocks";
 import { runArgs } from "../support/run";
 
 const yarn = new YarnRunner();
@@ -66,7 +66,9 @@ print(etl.sql.SQL, shop.rates.RATE)
     arguments: [jobUri("data/in"), storageUri("data/in.csv")],
     python: { requirements: [`./dist/${wheelName}`] },
   };
-  expect(await runArgs(withJob(followed), yarn, { data: folder({ "data/in.csv": "stored" }) })).toMatchObject({
+  expect(
+    await runArgs(withJob(followed, { storage: disposable }), yarn, { data: folder({ "data/in.csv": "stored" }) }),
+  ).toMatchObject({
     warnings: [],
     errors: [],
     output: ["file", "folder", "note", "spark", "stored", "zip wheel"],
@@ -80,7 +82,10 @@ test("a JVM job", async () => {
         public class Main { public static void main(String[] a) { SparkSession.Builder b = SparkSession.builder(); ${body} } }`,
     });
     await buildJars(path, await ensureClusterSpark());
-    return withJob({ path, exclude: ["src/"], entryFilePath: "main.jar", className: "app.Main", ...more });
+    return withJob(
+      { path, exclude: ["src/"], entryFilePath: "main.jar", className: "app.Main", ...more },
+      { storage: disposable },
+    );
   };
   const { warnings } = await deploy(
     await job(`b.master("local[*]").getOrCreate().read().csv("hdfs://namenode:9000/in.csv");`),

@@ -68,10 +68,7 @@ describe("YARN's jars", () => {
 
   test("are refused, and not kept, when their hash is another", async () => {
     const { stdout, cache } = await fetchWith(`http://127.0.0.1:${port}/tampered`);
-    expect([stdout, readdirSync(cache)]).toEqual([
-      expect.stringContaining("is not the file that Maven Central"),
-      ["last-pruned"],
-    ]);
+    expect([stdout, readdirSync(cache)]).toEqual([expect.stringContaining("is not the file that Maven Central"), []]);
   });
 });
 
