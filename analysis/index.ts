@@ -3,10 +3,13 @@ import { lazyRequire } from "../support/lazy";
 
 export { checkPython } from "./check";
 export { CODE_CHECKS } from "./checks";
-export { codeOf, type JobCode, type PythonJob, type ShippedCode, shippedCodeOf } from "./job";
+export { type Catalog, codeOf, type JobCode, type PythonJob, type ShippedCode, shippedCodeOf } from "./job";
 export { parseAhead } from "./parseAhead";
 export { RULES } from "./rules";
 export { checkUriForm, storageUrisIn } from "./rules/malformedUriInCode";
+export { describeLostTable, KEEP_TABLES } from "./rules/tableNotKept";
+export { KEEP_PARTITIONS } from "./rules/partitionsDeleted";
+export { ADDS_ROWS, MAKE_REPEATABLE } from "./rules/retryAppends";
 export type { Example } from "./rules/rule";
 export { importedNames, unshippedImports, unshippedModules } from "./unshipped";
 export { GAP, type GivenInputs, NOTHING_GIVEN } from "./values/given";

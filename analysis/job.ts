@@ -7,6 +7,7 @@ import type { GivenInputs } from "./values/given";
 
 /** The files in `pyFiles/` that can hold modules. */
 const IMPORTABLE_FILE = /\.(py|zip|egg|whl|jar)$/i;
+const CODE_OR_CONFIG = /\.(py|sql|ya?ml|conf|cfg|ini|toml|properties)$|(conf|settings)[^/]*\.json$/i;
 
 /** What the checks of a job's code need to know about the job. */
 export interface PythonJob {
@@ -24,7 +25,19 @@ export interface PythonJob {
   /** The cluster's versions, if it is a standard one to which nothing has been added. */
   plainRuntime?: Runtime;
   given: GivenInputs;
+  /** Left out for a job that is in no pipeline yet. */
+  inPipeline?: {
+    catalog: Catalog;
+    retries: number;
+    /** Whether other jobs run before it. */
+    followsOthers: boolean;
+    /** If a trigger gives the job its time: `given`, with gaps only in what may differ between that trigger's runs. */
+    givenByTrigger?: GivenInputs;
+  };
 }
+
+/** Where tables by name are kept: in a metastore that goes with the cluster, in one that stays, or under `tables`. */
+export type Catalog = "temporary" | "lasting" | "tables";
 
 /** The modules that a job ships. */
 export interface ShippedCode {
@@ -43,6 +56,13 @@ export function codeOf(givenJob: PythonJob, shipped = shippedCodeOf(givenJob)): 
   // A zip that could not be read or built may hold any module.
   const job = shipped.isComplete ? givenJob : { ...givenJob, clusterMayHave: () => true };
   return { ...shipped, job, reachability: new Reachability(shipped.importPath, job.given) };
+}
+
+/** Whether a setting's key, the job's code or a file that may configure it has this text anywhere. */
+export function mentions({ bundle, given }: PythonJob, text: RegExp): boolean {
+  if (!given.settings || [...given.settings.keys()].some((key) => text.test(key))) return true;
+  const files = [...bundle.blobs.values(), ...bundle.modules.values()];
+  return files.some(({ path, source }) => CODE_OR_CONFIG.test(path) && text.test(readFileSync(source, "latin1")));
 }
 
 /** Lists a job's modules, in the order in which the cluster searches them. None is read yet. */

@@ -80,6 +80,13 @@ export type FactDetail =
   | Import
   | PathUse
   | CommandOption
+  | DataWrite
+  /** `spark.table(name)`. */
+  | { kind: "tableRead"; name: Term }
+  /** A statement that is written out in a call of `spark.sql`, and that creates something. */
+  | { kind: "sqlCreation"; text: string }
+  /** A call of a method of `spark.catalog`. */
+  | { kind: "catalogCall"; method: string }
   /** A call of what may be one of the job's own functions or classes, which has this name. */
   | { kind: "call"; name: string; call: Operation }
   /** `import_module(name, package)`. */
@@ -137,6 +144,21 @@ export interface PathUse {
   path: Term;
   /** For a default: the options and the variables that override it. `""` stands for a positional argument. */
   overriddenBy?: string[];
+}
+
+/** One chain of calls from `.write` to the call that starts the writing. */
+export interface DataWrite {
+  kind: "write";
+  /** The last call, such as `parquet` or `saveAsTable`. */
+  method: string;
+  /** The path, or the table's name. */
+  target: Term;
+  mode: Term;
+  format: Term;
+  /** What `partitionBy` is given. */
+  partitionColumns: Term[];
+  /** The names of its options, in lower case. One that is not written out is `*`. */
+  options: string[];
 }
 
 /** An option or a positional argument that argparse or Click is told of. */

@@ -5,6 +5,7 @@ import { ensurePythonHost, pythonEnvironment } from "../sandbox/realParts/instal
 import { UserError } from "../support/errors";
 import { mapValues } from "../support/records";
 import { measureCommands } from "./commands";
+import { measureEventLog } from "./eventLog";
 import { writeJar, writePythonJob } from "./inputs";
 import { measureLocalRuns } from "./localRuns";
 import { componentProgram, componentProgramInPython, tunedProgram, usualProgram } from "./programs";
@@ -20,6 +21,7 @@ export const PARTS: Record<string, Part> = {
   python: measurePythonProgram,
   slow: measureSlowCloud,
   local: measureLocalRuns,
+  eventLog: measureEventLog,
   growth: measureGrowth,
   commands: measureCommands,
 };

@@ -1,14 +1,16 @@
 // Turns a job's folder into the files to upload, and reports findings about them.
 import type { BundleReporter } from "./checks";
-import { chooseFiles, findEntry, type FolderArgs } from "./files/choose";
+import { chooseFiles, dependencyFolder, findEntry, type FolderArgs } from "./files/choose";
 import { checkContents, checkPythonEntry, checkStrayLibraries, reportOversizedFiles } from "./files/contents";
 import { launchersAmong } from "./files/entryModule";
 import { type Bundle, layOut } from "./files/layout";
 import { checkUnneededFiles } from "./files/unneededFiles";
 import { checkSecrets } from "./files/uploadedSecrets";
-import { runsPython } from "./kinds";
+import type { LocalFile } from "./files/walk";
+import { kindOfJob, runsPython } from "./kinds";
 import { type ShippedPythonArgs, withShippedPython } from "./packages/shippedPython";
 import { checkWheels } from "./packages/wheels";
+import { sqlFilesFor, startFileOf } from "./sql/files";
 
 export { BUNDLE_CHECKS, bundleFinding, type BundleReporter, IGNORE_FINDINGS } from "./checks";
 export * from "./kinds";
@@ -33,6 +35,10 @@ export { dataSourceNamed } from "./jvm/dataSources";
 export { registeredSources } from "./jvm/fatJar";
 export { classesWithMain, findClass, manifestMainClass, startableClasses } from "./jvm/jar";
 export * from "./jvm/maven";
+
+// Its SQL.
+export { SQL_LAUNCHER, sqlBlobOf, startFileOf } from "./sql/files";
+export * from "./sql/read";
 
 // Its Python, and its packages.
 export { packagesIn, wheelTarget } from "./packages";
@@ -77,8 +83,9 @@ export function bundleJob(request: BundleRequest, reporter: BundleReporter): Bun
 
     const jobFiles = [...listing.files, ...launchersAmong(entries, listing.files)];
     const entry = findEntry(request.entry, { ...listing, files: jobFiles }, request.path, entryReporter);
-    const { files, ...packages } = withShippedPython(jobFiles, request.python, request.path, reporter);
-    const bundle = { ...layOut(files, entries, jobUriPaths, pathReporter), ...packages };
+    const neededFiles = [...usableBy(entries, jobFiles, jobUriPaths), ...sqlFilesFor(entries, jobFiles)];
+    const { files, ...packages } = withShippedPython(neededFiles, request.python, request.path, reporter);
+    const bundle = { ...layOut(files, entries.map(startFileOf), jobUriPaths, pathReporter), ...packages };
     checkContents(bundle, entry, pathReporter);
     checkWheels(bundle, pathReporter);
     checkUnneededFiles(bundle, [...entries, ...otherEntries, ...jobUriPaths], listing.ignoredPaths, pathReporter);
@@ -93,4 +100,11 @@ export function bundleJob(request: BundleRequest, reporter: BundleReporter): Bun
     if (!syscall) throw error;
     return pathReporter.report("file-unreadable", `cannot be read: ${message}.`, "Check its permissions.");
   }
+}
+
+/** SQL reaches only what is in a dependency folder or has a URI, and its folder often holds many other jobs' files. */
+function usableBy(entries: string[], files: LocalFile[], jobUriPaths: string[]): LocalFile[] {
+  if (entries.some((entry) => kindOfJob(entry) !== "sql")) return files;
+  const hasUri = (path: string): boolean => jobUriPaths.some((place) => !place || `${path}/`.startsWith(`${place}/`));
+  return files.filter(({ path }) => dependencyFolder(path) !== undefined || hasUri(path));
 }

@@ -1,12 +1,12 @@
 // The kinds of job. Code that differs by kind reads this table, or has a `Record<JobKind, …>` of its own. So when a kind
 // is added here, the compiler names every place that it must touch.
 
-export type JobKind = "python" | "jar";
+export type JobKind = "python" | "jar" | "sql";
 
 interface KindFacts {
   /** How the name of its entry file ends. Messages show the first. */
   extensions: string[];
-  /** Whether the driver is a Python process, which imports the job's modules and gets its variables from Spark. */
+  /** Whether the job's code is Python, which imports the job's modules and gets its variables from Spark. */
   runsPython: boolean;
   /** What to do when the job's folder has no such entry file, and none with a similar name. */
   fixIfMissing: string;
@@ -15,12 +15,14 @@ interface KindFacts {
 export const JOB_KINDS: Record<JobKind, KindFacts> = {
   python: { extensions: [".py"], runsPython: true, fixIfMissing: "Give the file from that folder." },
   jar: { extensions: [".jar", ".JAR"], runsPython: false, fixIfMissing: "Build the jar first." },
+  sql: { extensions: [".sql", ".SQL"], runsPython: false, fixIfMissing: "Give the file from that folder." },
 };
 
 const ALL_KINDS = Object.keys(JOB_KINDS) as JobKind[];
+const EXTENSIONS = ALL_KINDS.map((kind) => JOB_KINDS[kind].extensions[0]);
 
-/** For messages: "neither a .py nor a .jar file". */
-export const NO_ENTRY_FILE = `neither ${ALL_KINDS.map((kind) => `a ${JOB_KINDS[kind].extensions[0]}`).join(" nor ")} file`;
+/** For messages: "not a .py, .jar or .sql file". */
+export const NO_ENTRY_FILE = `not a ${EXTENSIONS.slice(0, -1).join(", ")} or ${EXTENSIONS.at(-1)} file`;
 
 /** The kind of job that a file of this name is the entry of, if any. */
 export function kindOfFile(path: string): JobKind | undefined {

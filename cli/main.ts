@@ -84,7 +84,7 @@ function addInit(program: Command): void {
     .option("--name <name>", "the name of the project and the pipeline (default: the name of the Spark code's folder)")
     .option(
       "--entry <entry>",
-      "what to run: a .py file, a module, a module:function or a built jar (repeat it for several jobs)",
+      "what to run: a .py or .sql file, a module, a module:function or a built jar (repeat it for several jobs)",
       addValue,
     )
     .addOption(new Option("--all", "create a job for each Spark program in the folder").conflicts("entry"))
@@ -165,6 +165,7 @@ function addRun(program: Command): void {
     )
     .option("--watch", "with --local: stay, and after each save run the jobs that it has changed")
     .option("--ui", "with --local: serve Spark's UI on this machine, until you press Enter")
+    .addOption(new Option("--json", "print the run as JSON when it ends").conflicts(["watch", "cancel"]))
     .addOption(resume.conflicts(["runId", "job", "watch"]))
     .addOption(runId.conflicts("parameter"))
     .option("--cancel", "with --run-id: cancel that run")

@@ -4,7 +4,7 @@ import type { FactoryArgs, KeyVaultSecretArgs } from "./factory/args";
 import type { SparkJobArgs } from "./job/args";
 import type { AlertsArgs } from "./monitoring/args";
 import type { ParameterArgs, VariableArgs } from "./pipeline/args";
-import type { DataLakeArgs, StorageArgs } from "./storage/args";
+import type { DataLakeArgs, StorageArgs, TablesArgs } from "./storage/args";
 import type { TriggerArgs } from "./triggers/args";
 
 /** The arguments of a `SparkPipeline`. */
@@ -53,6 +53,22 @@ export interface SparkPipelineArgs {
    * ```
    */
   storage?: StorageArgs;
+  /**
+   * Keeps the tables that the jobs use by name in storage, as Apache Iceberg tables, so that they outlive every cluster. Default: the cluster's own metastore, which is deleted with an on-demand cluster.
+   *
+   * @example
+   * ```ts
+   * import { SparkPipeline } from "spark-pipeline";
+   *
+   * new SparkPipeline("sales", {
+   *   resourceGroupName: "analytics",
+   *   storage: { containers: ["data"], onDelete: "Refuse" },
+   *   tables: { path: "data/tables" },
+   *   jobs: { daily: { path: "../etl", entryFilePath: "main.py" } },
+   * });
+   * ```
+   */
+  tables?: TablesArgs;
   /** The Data Factory, which is the Azure service that holds the pipeline and runs it. Default: a new one. */
   factory?: FactoryArgs;
   /**

@@ -2,8 +2,8 @@
 // nor a provider's, so the command starts quickly.
 
 // The checks, which `import` runs on the program that it writes.
-export { COMPONENT_CHECKS } from "./core/checks";
-export { FINDINGS_CHANNEL, type PublishedFindings } from "./core/findingLog";
+export { COMPONENT_CHECKS, componentFinding } from "./core/checks";
+export { FINDINGS_CHANNEL, IGNORED_CHANNEL, type IgnoredWarnings, type PublishedFindings } from "./core/findingLog";
 export { type Host, HOST_KEY } from "./core/host";
 export { checkPlainArgs } from "./core/rules/verify";
 export { readPlan } from "./plan";
@@ -40,5 +40,6 @@ export { DebugInfo } from "./job/args";
 export { LAKE_SECRET_SETTING } from "./job/dataLakes";
 export { CHOOSES_PYTHON, INTERPRETER_SETTING, PYTHON_PROPERTY } from "./job/python";
 export { parseMebibytes, YARN_ATTEMPTS } from "./job/settings";
+export { OWN_CATALOG, TABLES_LIST_ITEMS, TABLES_SETTINGS, TABLES_WAREHOUSE } from "./job/tables";
 export { SECRET_PROPERTY, SECRET_READ_PREFIX } from "./pipeline/secretReads";
 export { GUARD_DESCRIPTION, JOIN_DESCRIPTION } from "./pipeline/wiring";

@@ -34,6 +34,7 @@ import { checkLogsOfReleases, findLogFolders, type LogFolders } from "./job/logs
 import { packageJobs } from "./job/package";
 import { warnOfUnusedSecrets } from "./job/secrets";
 import { checkSharedRoots } from "./job/sharing";
+import { readTables } from "./job/tables";
 import { type AlertsPlan, readAlerts, workspaceId } from "./monitoring/check";
 import { checkLimits, pipelineName, type PipelinePlan } from "./pipeline/check";
 import { readExtraActivities, secureActivityNames } from "./pipeline/extras";
@@ -41,6 +42,7 @@ import { activityNames, checkGraph } from "./pipeline/graph";
 import { readParameters, readVariables } from "./pipeline/parameters";
 import { checkOnDeleteIsChosen, readStorage, type StoragePlan } from "./storage/check";
 import { readTriggers, type TriggerPlan } from "./triggers/check";
+import { parametersGivenTime } from "./triggers/parameters";
 
 /** The args after checking: normalized, with their defaults, and with each job's folder read. */
 export interface Plan extends PipelinePlan, Pick<SparkPipelineArgs, "resourceGroupName" | "logAnalyticsWorkspaceId"> {
@@ -77,6 +79,7 @@ export function readPlan(name: string, args: Arg): Plan | undefined {
   const blobTriggers = triggerArgs.filter((trigger) => trigger.at("blobCreated").isSet);
   const setByBlobTriggers = blobTriggers.flatMap((trigger) => trigger.at("parameters").keys);
   const escapedParameters = parametersToEscape(parameterTypes, setByBlobTriggers);
+  const tables = args.at("tables").isSet ? readTables(storage)(args.at("tables")) : undefined;
 
   // The jobs, with their folders.
   const namesFor = (job?: string): PipelineNames => ({
@@ -96,10 +99,12 @@ export function readPlan(name: string, args: Arg): Plan | undefined {
     secureActivities,
     secretNames,
     dataLakes: args.at("dataLakes"),
+    tables,
   });
   const unpackagedJobs = required(jobsRule, "Add a job.").read(jobsArg) ?? {};
   const hasScriptActions = Boolean(cluster.onDemand?.scriptActions?.length);
-  const jobs = packageJobs(unpackagedJobs, jobsArg, { runtime: runtimeOf(cluster), hasScriptActions });
+  const timeParameters = triggerArgs.flatMap(parametersGivenTime);
+  const jobs = packageJobs(unpackagedJobs, jobsArg, { runtime: runtimeOf(cluster), hasScriptActions, timeParameters });
   checkSharedRoots(jobs, jobsArg);
 
   // Every other argument. `texts` are those that reach a job, and so may name a path that it reads or writes.
@@ -116,6 +121,7 @@ export function readPlan(name: string, args: Arg): Plan | undefined {
     pipelineName: defaultTo(input(pipelineName), readableName(name)),
     concurrency: input(integer(1)),
     storage: alreadyRead(storage),
+    tables: alreadyRead(null),
     factory: section(readFactory),
     cluster: alreadyRead(cluster),
     secrets: defaultTo(readSecrets, {}),

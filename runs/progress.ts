@@ -1,13 +1,18 @@
 // How a run is shown as it goes, on this machine or on Azure.
 import { SECRET_READ_PREFIX } from "../components/internal";
-import { type Colour, paint } from "../support/terminal";
+import { type Finding, formatForTerminal } from "../support/findings";
+import { type Colour, paint, stripControlCodes } from "../support/terminal";
 import { toSeconds } from "../support/time";
+import { describeRecord } from "./record/text";
+import type { JobRecord } from "./record/types";
 
 /** How one attempt at an activity ended. */
 export interface Outcome {
   error?: string;
   /** The file or folder that has its log. */
   log?: string;
+  /** What a job did to data. */
+  record?: JobRecord;
 }
 
 /** A change in the state of an activity. */
@@ -15,6 +20,8 @@ export interface Progress extends Outcome {
   activity: string;
   status: string;
   duration?: number;
+  /** What the record shows to be wrong. */
+  findings?: Finding[];
   /** Whether it got this status in the run that this one resumes. */
   isEarlier?: boolean;
 }
@@ -31,13 +38,15 @@ export function paintStatus(status: string, text = status): string {
   return paint(STATUS_COLOURS[status] ?? "yellow", text);
 }
 
-/** Prints an activity's new status, with its error indented below. */
+/** Prints an activity's new status, with what it did and its error indented below. */
 export function showProgress(progress: Progress): void {
-  const { activity, status, error, log } = progress;
+  const { activity, status, error, log, record, findings = [] } = progress;
   // Reading a secret is a step of its job, and is worth a line only if it fails.
   if (activity.startsWith(SECRET_READ_PREFIX) && !FAILURES.includes(status)) return;
   const paintedStatus = paint(STATUS_COLOURS[status] ?? "dim", status, process.stderr);
   console.error(`${activity}: ${paintedStatus}${describeTiming(progress)}`);
+  for (const line of record ? describeRecord(record) : []) console.error(`  ${stripControlCodes(line)}`);
+  for (const finding of findings) console.error(formatForTerminal(finding));
   if (!error) return;
   console.error(error.replace(/^/gm, "  "));
   if (log) console.error(`  Full log: ${log}`);

@@ -2,6 +2,7 @@
 import { type Block, DECORATOR, type Fact, type FactDetail, Guard, MAIN } from "../outline";
 import { isOperation } from "../terms";
 import { guardsOfChildren, isMainCondition, strongerGuard } from "./guards";
+import { dataUsesInCall } from "./data";
 import { debuggersInCall } from "./debuggers";
 import { importsInCall } from "./dynamicImports";
 import { fullNameOf, importAliasesOf, importsOf } from "./imports";
@@ -223,6 +224,7 @@ class BlockCollector {
       ...newerFeaturesInCall(call, source),
       ...inputsInCall(node, call, source, terms),
       ...sparkUsesInCall(node, call, source, terms),
+      ...dataUsesInCall(call, terms),
       ...pathsInCall(call, source, terms),
       ...importsInCall(call, terms),
       ...debuggersInCall(node, source, this.importAliases),

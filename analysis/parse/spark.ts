@@ -15,6 +15,8 @@ const EARLY_SETTINGS = [
   "spark.driver.extraClassPath",
   "spark.driver.memory",
 ];
+/** In the code, these take the place of what `tables` sets. */
+const CATALOG_SETTINGS = ["spark.sql.extensions", "spark.sql.defaultCatalog"];
 const SETTERS = ["config", "set", "setIfMissing"];
 /** The functions that need a data source's jar, though the code does not name it. */
 const SOURCE_BY_FUNCTION = new Map([
@@ -48,7 +50,8 @@ const NEWER_METHODS = Object.entries({
 export function sparkUsesInCall(node: Node, call: Call, source: PythonSource, terms: TermBuilder): FactDetail[] {
   const { name, receiver, positional, keywords } = call;
   const key = SETTERS.includes(name) ? (literalOf(positional[0]) ?? "") : "";
-  if (EARLY_SETTINGS.includes(key)) return [{ kind: "sparkSetting", key, value: terms.of(positional[1]) }];
+  if ([...EARLY_SETTINGS, ...CATALOG_SETTINGS].includes(key))
+    return [{ kind: "sparkSetting", key, value: terms.of(positional[1]) }];
   if (MASTER_SETTERS.includes(name)) {
     return [{ kind: "sparkSetting", key: "spark.master", value: terms.of(positional[0] ?? keywords.get("master")) }];
   }

@@ -10,11 +10,15 @@ import { moduleNotShipped } from "./moduleNotShipped";
 import { needsNewerSpark } from "./needsNewerSpark";
 import { needsOtherPython } from "./needsOtherPython";
 import { noSparkSession } from "./noSparkSession";
+import { notWithTables } from "./notWithTables";
 import { pandasTooNew } from "./pandasTooNew";
+import { partitionsDeleted } from "./partitionsDeleted";
 import { pathNotOnCluster } from "./pathNotOnCluster";
+import { retryAppends } from "./retryAppends";
 import { settingTooLate } from "./settingTooLate";
 import { sparkFilesOnDriver } from "./sparkFilesOnDriver";
 import { syntaxError } from "./syntaxError";
+import { tableNotKept } from "./tableNotKept";
 import { undefinedName } from "./undefinedName";
 import { unknownOption } from "./unknownOption";
 
@@ -37,6 +41,10 @@ export const RULES = [
   sparkFilesOnDriver,
   breakpointInCode,
   pandasTooNew,
+  partitionsDeleted,
+  retryAppends,
+  tableNotKept,
+  notWithTables,
   noSparkSession,
   jobDoesNothing,
 ];

@@ -12,7 +12,7 @@ export const jarNotShipped: Rule<"jar-not-shipped"> = {
     "Spark has only a few formats built in, and finds any other in a jar. This is checked only on the default on- " +
     "demand cluster.",
   errorCode: 2312,
-  bad: script(`${SESSION}\nspark.range(1).write.format("delta").saveAsTable("days")`),
+  bad: script(`${SESSION}\nspark.range(1).write.format("delta").save("/days")`),
   good: { job: { packages: ["io.delta:delta-core_2.12:2.3.0"] } },
   create: ({ job, reachability }) => ({
     dataSource: (found) => reachability.judge(found, found.fact.name, (name) => checkDataSource(name, job)),

@@ -29,6 +29,8 @@ export interface Example {
   files: Record<string, string>;
   /** The job's other arguments. */
   job?: Record<string, unknown>;
+  /** The pipeline's other arguments. */
+  pipeline?: Record<string, unknown>;
 }
 
 /** What is wrong with a line. Both texts are whole sentences, but for the file's name before them. */
@@ -58,7 +60,10 @@ export const SESSION = `from pyspark.sql import SparkSession
 
 spark = SparkSession.builder.getOrCreate()`;
 
+/** The pipeline's arguments in an example that has `tables`. */
+export const WITH_TABLES = { storage: { containers: ["data"], onDelete: "Refuse" }, tables: { path: "data/tables" } };
+
 /** An example whose only file is `main.py`. */
-export function script(code: string, job?: Example["job"]): Example {
-  return { files: { "main.py": code }, job };
+export function script(code: string, job?: Example["job"], pipeline?: Example["pipeline"]): Example {
+  return { files: { "main.py": code }, job, pipeline };
 }

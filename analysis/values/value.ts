@@ -84,3 +84,8 @@ export function allCertain<T>(uses: Uses, judge: (value: Value) => T | undefined
   const results = uses.map((alternatives) => alternatives.map(judge));
   return results.filter((list) => list.length > 0 && !list.includes(undefined)).map(([first]) => first as T);
 }
+
+/** A judge for `firstCertain` and its like, which takes each whole text that matches. */
+export function textMatching(pattern: RegExp): (value: Value) => string | undefined {
+  return (value) => (isWholeText(value) && pattern.test(value) ? value : undefined);
+}

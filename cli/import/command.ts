@@ -1,7 +1,7 @@
 // `spark-pipeline import`: turns Data Factory's JSON files into a Pulumi program.
 import { checkPlainArgs, readPlan } from "../../components/internal";
 import { type Finding, formatForTerminal, isError } from "../../support/findings";
-import { replaceDeep } from "../../support/records";
+import { replaceDeep, stringsIn } from "../../support/records";
 import { ImportContext } from "./context";
 import { gatherFactory } from "./gather";
 import { importPipelines } from "./pipelines";
@@ -32,7 +32,8 @@ function reportPreviewFindings({ name, place, args }: ImportedComponent, context
   // Config values and other components' outputs are not known yet. The checks skip a promise that never resolves.
   const checkableArgs = replaceDeep(args, (part) => (isUnknown(part) ? new Promise(() => undefined) : undefined));
 
-  for (const finding of checkPlainArgs(checkableArgs, (root) => readPlan(name, root))) {
+  const findings = checkPlainArgs(checkableArgs, (root) => readPlan(name, root));
+  for (const finding of findings.filter(({ id }) => !stringsIn(args.ignoreWarnings).includes(id))) {
     const prefix = isError(finding) ? "The preview will refuse " : "";
     context.warn(place, {
       ...finding,

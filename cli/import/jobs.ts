@@ -12,6 +12,7 @@ import { commandFinding } from "../../offline/checks";
 import { mapValues } from "../../support/records";
 import { type DependencyArgs, importDependencies } from "./dependencies";
 import { importDuration } from "./duration";
+import { withSqlEntry } from "./libraryForms";
 import type { JsonReader } from "./reader";
 import { importArgument, importText, isDynamic, type PipelineParameters } from "./text";
 
@@ -124,7 +125,7 @@ function importJob(
   // This key has no effect on an active activity, so leaving it out needs no warning.
   activity.take("onInactiveMarkAs");
   for (const reader of [activity, properties, policy]) reader.reportUntaken();
-  return { name, args, storageName };
+  return { name, args: withSqlEntry(args), storageName };
 }
 
 function importSparkConfig(activity: JsonReader, properties: JsonReader, parameters: PipelineParameters): Properties {

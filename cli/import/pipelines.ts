@@ -9,6 +9,7 @@ import { refersToOriginalFactory } from "./factoryReferences";
 import type { Entity, FactoryContents } from "./gather";
 import { importActivities, type ImportedActivities, type ImportedJob, sparkActivitiesIn } from "./jobs";
 import { reportLeftovers } from "./leftovers";
+import { isSqlJob, takeTables } from "./libraryForms";
 import { LinkedServices } from "./linkedServices";
 import { importParameters, importVariables } from "./parameters";
 import { Code, type ImportedComponent } from "./print";
@@ -116,17 +117,21 @@ function importPipeline({ name, properties }: Entity, variable: string, shared: 
   if (activities.jobs.length > 0) reportHandledFailures(properties, allActivities);
 
   const { storage, cluster, jobs } = connectJobs(activities, properties, variable, shared);
+  const jobArgs = Object.values(jobs) as Properties[];
   const args = {
     pipelineName: name,
     description: properties.withoutMarker("description", properties.text("description")),
     concurrency: properties.number("concurrency"),
     storage,
+    tables: takeTables(jobArgs, (storage?.existing as Properties | undefined)?.accountName),
     cluster,
     parameters,
     variables: importVariables(properties),
     jobs,
     extraActivities: activities.extraActivities,
     triggers,
+    // The launcher is in storage already.
+    ignoreWarnings: jobArgs.some(isSqlJob) ? ["sql-not-uploaded"] : undefined,
   };
 
   if (properties.child("policy").child("elapsedTimeMetric").hasKeys()) {

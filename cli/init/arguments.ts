@@ -36,11 +36,16 @@ function jobEntries(job: PlannedJob, syntax: Syntax): string[] {
   const commandLine = job.arguments.flatMap(({ option, parameter }) =>
     option ? [JSON.stringify(option), read(parameter)] : [read(parameter)],
   );
-  const variables = Object.entries(job.env).map(([name, parameter]) => mapEntry(name, read(parameter)));
+  const mapOf = (key: string, parameters: Record<string, string> = {}): string[] => {
+    const variables = Object.entries(parameters).map(([name, parameter]) => mapEntry(name, read(parameter)));
+    return variables.length > 0 ? [`${syntax.key(key)}: {${variables.join()}}`] : [];
+  };
 
-  const entries = [...entriesOf(job.args, syntax), `${syntax.key("arguments")}: [${commandLine.join()}]`];
+  const inputs = job.sqlVariables
+    ? mapOf("sqlVariables", job.sqlVariables)
+    : [`${syntax.key("arguments")}: [${commandLine.join()}]`];
+  const entries = [...entriesOf(job.args, syntax), ...inputs, ...mapOf("env", job.env)];
   if (job.isShared) entries.unshift(syntax.spreadShared);
-  if (variables.length > 0) entries.push(`${syntax.key("env")}: {${variables.join()}}`);
   return [...entries, ...entriesOf({ getDebugInfo: "Failure" }, syntax)];
 }
 

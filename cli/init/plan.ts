@@ -1,6 +1,7 @@
 // Decides what the new program says: its jobs, what they upload, and the pipeline's parameters.
-import { posix } from "node:path";
-import { entryModuleOf, exactPattern, type JobKind, kindOfFile, kindOfJob, NO_ENTRY_FILE } from "../../bundle";
+import { existsSync } from "node:fs";
+import { join, posix } from "node:path";
+import { entryModuleOf, exactPattern, type JobKind, kindOfFile, kindOfJob, NO_ENTRY_FILE, readSql } from "../../bundle";
 import { HDINSIGHT } from "../../components/internal";
 import { UserError } from "../../support/errors";
 import { choose } from "../prompt";
@@ -26,6 +27,8 @@ export interface PlannedJob extends JobInputs {
   /** What the user named, or would name, with `--entry`. */
   entry: string;
   args: Record<string, unknown>;
+  /** For a SQL job: the parameter for each variable. */
+  sqlVariables?: Record<string, string>;
   /** Whether it takes `ProjectPlan.sharedArgs` too. */
   isShared?: boolean;
 }
@@ -66,16 +69,24 @@ export async function planProject(root: string, folder: string, choices: PlanCho
 
   const names = jobNames(entries);
   for (const [kind, addJobs] of Object.entries(ADD_JOBS)) {
-    const jobs = entries.filter((entry) => kindOfJob(entry) === kind).map((entry) => ({ name: names[entry], entry }));
+    const jobs = entries
+      .filter((entry) => kindOfEntry(entry, root) === kind)
+      .map((entry) => ({ name: names[entry], entry }));
     if (jobs.length > 0) await addJobs(plan, repository, jobs, folder, choices);
   }
   return plan;
 }
 
+/** "shop.sql" may also be the name of a module. */
+function kindOfEntry(entry: string, root: string): JobKind {
+  const kind = kindOfJob(entry);
+  return kind === "sql" && !existsSync(join(root, entry)) ? "python" : kind;
+}
+
 type NamedEntry = Pick<PlannedJob, "name" | "entry">;
 
 /** In the order that the jobs get in the program. */
-const ADD_JOBS: Record<JobKind, typeof addPythonJobs> = { jar: addJarJobs, python: addPythonJobs };
+const ADD_JOBS: Record<JobKind, typeof addPythonJobs> = { jar: addJarJobs, python: addPythonJobs, sql: addSqlJobs };
 
 /** A JVM job uploads only its jar. */
 async function addJarJobs(
@@ -98,6 +109,18 @@ async function addJarJobs(
     const build = findBuild(repository, job.entry);
     if (build) plan.builds.push(`cd ${quoteIfNeeded(posix.relative(folder, build.folder || "."))} && ${build.command}`);
   }
+}
+
+/** A SQL job gets a parameter for each variable in its file. */
+function addSqlJobs(plan: ProjectPlan, repository: Repository, jobs: NamedEntry[], folder: string): Promise<void> {
+  for (const job of jobs) {
+    const { variables } = readSql(join(repository.root, job.entry));
+    const inputs = variables.map(({ name }) => ({ form: "variable" as const, name }));
+    const [{ env: sqlVariables }] = plan.parameters.addAll([{ name: job.name, inputs }]);
+    const args = { path: posix.relative(folder, posix.dirname(job.entry)), entryFilePath: posix.basename(job.entry) };
+    plan.jobs.push({ ...job, args, arguments: [], env: {}, sqlVariables });
+  }
+  return Promise.resolve();
 }
 
 /** Python jobs upload the repository, without the Pulumi project. */
@@ -158,7 +181,7 @@ function needsOfEntry(repository: Repository, entry: string): JobNeeds {
   }
   const needs = needsOf(repository, entryFor(repository, entry));
   if (!needs)
-    throw new UserError(`--entry: ${entry} is neither a .py file, a .jar file nor a module in ${repository.root}.`);
+    throw new UserError(`--entry: ${entry} is neither a module nor a .py, .jar or .sql file in ${repository.root}.`);
   return needs;
 }
 
@@ -179,7 +202,7 @@ function jobNames(entries: string[]): Record<string, string> {
   if (entries.length === 1) return { [entries[0]]: "main" };
   const used = new Set<string>();
   const names = entries.map((entry) => {
-    const words = entry.replace(/\.(py|jar)$/i, "").split(/[/.:]/);
+    const words = entry.replace(/\.(py|jar|sql)$/i, "").split(/[/.:]/);
     const word = words.findLast((candidate) => !GENERIC_NAME.test(candidate)) ?? "main";
     const stem =
       word

@@ -30,7 +30,7 @@ export async function runOnAzure(
   }
   const runId = options.runId ?? (await startRun(pipeline, options, signal));
   console.error(`Run ${runId}: ${pipeline.monitorUrl(runId)}`);
-  return followRun(pipeline, runId, signal);
+  return followRun(pipeline, runId, signal, options);
 }
 
 function startRun(pipeline: RemotePipeline, { resume, parameter }: RunOptions, signal: AbortSignal): Promise<string> {

@@ -10,6 +10,7 @@ import { errorOf, hasFailed } from "../azure/errorCodes";
 import type { RemotePipeline } from "../azure/remotePipeline";
 import { safeTextFor, type Sanitizer } from "../azure/safeText";
 import { fetchSparkLogs } from "../azure/sparkLogs";
+import { summarizeRun } from "../runs/command";
 
 export const FINAL_STATUSES = ["Succeeded", "Failed", "Cancelled"];
 /** How many polls in a row may fail before we give up. */
@@ -25,7 +26,12 @@ interface RunState {
 }
 
 /** Shows a run's progress until it ends or the signal is aborted, and returns the exit code. */
-export async function followRun(pipeline: RemotePipeline, runId: string, signal: AbortSignal): Promise<number> {
+export async function followRun(
+  pipeline: RemotePipeline,
+  runId: string,
+  signal: AbortSignal,
+  { json }: { json?: boolean } = {},
+): Promise<number> {
   const shownStatuses = new Map<string | undefined, string | undefined>();
   while (!signal.aborted) {
     const state = await pollRun(pipeline, runId, signal);
@@ -37,7 +43,8 @@ export async function followRun(pipeline: RemotePipeline, runId: string, signal:
       shownStatuses.set(activity.activityRunId, activity.status);
       await showActivity(activity, run, pipeline);
     }
-    if (FINAL_STATUSES.includes(run.status ?? "")) return showEndOfRun(state, pipeline);
+    if (FINAL_STATUSES.includes(run.status ?? ""))
+      return json ? printEndOfRun(state, pipeline) : showEndOfRun(state, pipeline);
     await pause(pipeline.connection.pollInterval, signal);
   }
   console.error(`The run goes on in Azure.\n${howToFollowOrCancel(pipeline, runId)}`);
@@ -99,6 +106,12 @@ async function showEndOfRun({ run, activities }: RunState, pipeline: RemotePipel
     console.error(sanitize(run.message ?? ""));
   }
   return showResult(pipeline.name, run.status ?? "");
+}
+
+/** Prints what `runs RUN --json` does, and returns the exit code. */
+async function printEndOfRun({ run, activities }: RunState, pipeline: RemotePipeline): Promise<number> {
+  console.log(JSON.stringify(await summarizeRun(pipeline, run, activities), undefined, 2));
+  return run.status === "Succeeded" ? 0 : 1;
 }
 
 /** If the pipeline's definition cannot be read, every parameter of the run is treated as a secret. */

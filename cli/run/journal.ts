@@ -1,10 +1,15 @@
 // Each local run keeps a journal beside its logs, so that `run --local --resume` can continue it.
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { RUN_CATALOG_FOLDER } from "../../offline/local/data/catalog";
+import { LEFT_FOLDER } from "../../offline/local/data/leftFiles";
 import { ifReadable, UserError } from "../../support/errors";
+import { removeFolder } from "../../support/scratch";
 import type { RunOptions } from "./options";
 
 const JOURNAL_FILE = "run.json";
+/** How many runs keep their tables and the files that their jobs left. */
+const RUNS_WITH_DATA = 10;
 
 /** The record of one local run. */
 export interface Journal {
@@ -28,6 +33,17 @@ export function saveJournal(runsFolder: string, journal: Journal): void {
   const folder = join(runsFolder, journal.runId);
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, JOURNAL_FILE), JSON.stringify(journal));
+}
+
+/** Removes the data of older runs, which may be large. Their logs and journals stay. */
+export function pruneRuns(runsFolder: string): void {
+  const newestFirst = readJournals(runsFolder).sort((a, b) => b.started - a.started);
+  for (const { runId } of newestFirst.slice(RUNS_WITH_DATA).filter(({ status }) => status !== undefined)) {
+    const folder = join(runsFolder, runId);
+    const leftFolders = (ifReadable(() => readdirSync(folder)) ?? []).map((attempt) => join(attempt, LEFT_FOLDER));
+    for (const path of [RUN_CATALOG_FOLDER, ...leftFolders].map((name) => join(folder, name)).filter(existsSync))
+      removeFolder(path);
+  }
 }
 
 /** The journal of the run that `--resume` names, or of the stack's latest run. Throws if it cannot be resumed. */

@@ -3,12 +3,13 @@ import { readdirSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { Session } from "../../offline/local/session";
 import { withSparkUi } from "../../offline/local/ui";
-import { showResult } from "../../runs/progress";
+import { type Progress, showResult } from "../../runs/progress";
 import { lazyRequire } from "../../support/lazy";
 import { abortOnInterrupt } from "../../support/processes";
 import { findJournalToResume } from "./journal";
-import { loadProgram, LocalPipeline, runsFolderOf } from "./localPipeline";
+import { evaluateProgram, LocalPipeline, runsFolderOf, showFindings } from "./localPipeline";
 import type { RunOptions } from "./options";
+import { printReport } from "./report";
 
 const watchMode = lazyRequire<typeof import("./watch")>(module, "./watch");
 
@@ -32,8 +33,11 @@ export function run(options: RunOptions): Promise<number> {
 }
 
 async function runOnce(options: RunOptions, session: Session, signal: AbortSignal): Promise<number> {
-  const program = await loadProgram(options, signal);
-  if (!program) return 1;
+  const program = await evaluateProgram(options, signal);
+  if (!showFindings(program)) {
+    if (options.json) printReport({ status: "Failed" }, program.findings, []);
+    return 1;
+  }
 
   // A resumed run keeps the earlier run's flags, except those that are given again.
   const { stack } = program.project;
@@ -46,8 +50,16 @@ async function runOnce(options: RunOptions, session: Session, signal: AbortSigna
   pipeline.checkSecretsFile(session);
   const { name } = pipeline.document;
   console.error(`${earlierRun ? "Resuming" : "Running"} ${name} with its storage in ${pipeline.dataFolder}`);
-  const { status = "" } = await pipeline.run(session, { parameters, succeeded: earlierRun?.succeeded });
-  return showResult(name, status);
+  const settings = { parameters, succeeded: earlierRun?.succeeded };
+  if (!options.json) return showResult(name, (await pipeline.run(session, settings)).status ?? "");
+
+  const events: Progress[] = [];
+  // Nothing but the JSON goes to stdout.
+  const toStderr = { onOutput: console.error, onPrompt: undefined };
+  const onProgress = (progress: Progress): void => void events.push(progress);
+  const { runId, status = "" } = await pipeline.run(session, { ...settings, ...toStderr, onProgress });
+  printReport({ runId, status }, program.findings, events);
+  return status === "Succeeded" ? 0 : 1;
 }
 
 /** Also ends with stdin, and at Ctrl-C. */

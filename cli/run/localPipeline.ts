@@ -6,6 +6,7 @@ import { isatty } from "node:tty";
 import { linkedServicesOf } from "../../offline/azure/deployments";
 import { type Document, restPipeline, type RestPipeline } from "../../offline/azure/rest";
 import { reveal, secretsIn } from "../../offline/azure/wire";
+import { describeCluster, type LocalCluster } from "../../offline/local/data/catalog";
 import { HAS_CLUSTER_PLATFORM } from "../../offline/local/python";
 import { type LocalRunOptions, runLocally, vaultSecretsFor } from "../../offline/local/run";
 import type { Session } from "../../offline/local/session";
@@ -19,12 +20,12 @@ import { formatForTerminal, isError } from "../../support/findings";
 import { stringsIn } from "../../support/records";
 import { choosePipeline, toEvaluateOptions } from "../options";
 import { ensureWorkFolder } from "../workFolder";
-import { type Journal, saveJournal } from "./journal";
+import { type Journal, pruneRuns, readJournals, saveJournal } from "./journal";
 import type { RunOptions } from "./options";
 
 /** What one run may differ in. */
 export type RunSettings = Partial<
-  Pick<LocalRunOptions, "parameters" | "succeeded" | "only" | "neverRetry" | "signal" | "onPrompt">
+  Pick<LocalRunOptions, "parameters" | "succeeded" | "only" | "neverRetry" | "signal" | "onPrompt" | "onOutput">
 > & {
   /** Is told of each change in the state of an activity, besides the console. */
   onProgress?: (progress: Progress) => void;
@@ -39,8 +40,13 @@ export function evaluateProgram(options: RunOptions, signal: AbortSignal): Promi
 /** Evaluates the program, and shows its findings. Returns `undefined` if any is an error. */
 export async function loadProgram(options: RunOptions, signal: AbortSignal): Promise<ProgramRun | undefined> {
   const program = await evaluateProgram(options, signal);
-  for (const finding of program.findings) console.error(formatForTerminal(finding));
-  return program.findings.some(isError) ? undefined : program;
+  return showFindings(program) ? program : undefined;
+}
+
+/** Tells whether the program can be run. */
+export function showFindings({ findings }: ProgramRun): boolean {
+  for (const finding of findings) console.error(formatForTerminal(finding));
+  return !findings.some(isError);
 }
 
 /** Where a project's local runs keep their logs and journals. */
@@ -66,6 +72,10 @@ export class LocalPipeline {
     this.component = choosePipeline(components, options.pipeline, ({ pipeline }) => pipeline.inputs.pipelineName);
     this.document = restPipeline(reveal(this.component.pipeline.inputs));
     this.dataFolder = resolve(options.data ?? join(ensureWorkFolder(program.project.root), "data"));
+  }
+
+  get cluster(): LocalCluster {
+    return describeCluster(clusterLinkedServices(this.program.resources, this.document));
   }
 
   /** Reads the secrets of the jobs that `--job` names, and brings the uploaded files up to date. */
@@ -94,13 +104,26 @@ export class LocalPipeline {
     }
     journal.status = await runLocally(this.document, { ...options, onProgress, runId: journal.runId });
     saveJournal(options.logsFolder, journal);
+    pruneRuns(options.logsFolder);
     return journal;
+  }
+
+  /** The folder of this pipeline's last run on this data, if there is one. */
+  lastRunFolder(): string | undefined {
+    const runsFolder = runsFolderOf(this.program);
+    const isOwn = ({ stack, pipeline, options }: Journal): boolean =>
+      stack === this.program.project.stack && pipeline === this.component.name && options.data === this.dataFolder;
+    const [last] = readJournals(runsFolder)
+      .filter(isOwn)
+      .sort((a, b) => b.started - a.started);
+    return last && join(runsFolder, last.runId);
   }
 
   /** The options of a run as the flags give them. */
   runOptions(session: Session): LocalRunOptions {
     const { inputs } = this.component.pipeline;
     const { uploads, eventLogFolder } = session;
+    const ownIgnored = this.program.ignoredWarnings.filter(({ pipeline }) => pipeline === this.component.resourceName);
     return {
       ...CONSOLE_CALLBACKS,
       onPrompt: hasTerminal() ? (prompt) => process.stdout.write(prompt) : undefined,
@@ -115,6 +138,7 @@ export class LocalPipeline {
       factoryName: reveal(inputs.factoryName) as string,
       secrets: stringsIn(secretsIn(inputs)),
       vaultSecrets: this.vaultSecrets,
+      ignoredIds: ownIgnored.flatMap(({ ids }) => ids),
     };
   }
 

@@ -9,6 +9,7 @@ export interface RunOptions extends PipelineOptions {
   job?: string[];
   watch?: boolean;
   ui?: boolean;
+  json?: boolean;
   data?: string;
   /** The path of a dotenv file. */
   secrets?: string;

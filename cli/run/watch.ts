@@ -37,6 +37,8 @@ class Watcher {
   /** What each job was like when it last ran. */
   private readonly versions = new Map<string, string>();
   private readonly failedJobs = new Set<string>();
+  /** Those whose tables the next run will lack, as the next on-demand cluster would. */
+  private readonly jobsWithTables = new Set<string>();
   private shownFindings: string[] = [];
   private hasPrinted = false;
 
@@ -104,7 +106,9 @@ class Watcher {
     if (changed.length === 0) return;
     // A job that failed runs again too, because later jobs may need its output.
     const due = andAfter(properties.activities, [...changed, ...this.failedJobs]);
-    const jobs = chosen.filter((job) => due.includes(job));
+    const makesNeededTables = (job: string): boolean =>
+      this.jobsWithTables.has(job) && andAfter(properties.activities, [job]).some((later) => due.includes(later));
+    const jobs = chosen.filter((job) => due.includes(job) || makesNeededTables(job));
 
     if (this.versions.size === 0) {
       pipeline.checkSecretsFile(session);
@@ -114,7 +118,8 @@ class Watcher {
     }
     // A run that is cut short leaves all its jobs due.
     for (const job of jobs) this.versions.set(job, "");
-    const onProgress = ({ activity, status }: Progress): void => {
+    const onProgress = ({ activity, status, record }: Progress): void => {
+      if (record?.createdTables.length && !pipeline.cluster.hasLastingMetastore) this.jobsWithTables.add(activity);
       if (status === "Failed") this.failedJobs.add(activity);
       else this.failedJobs.delete(activity);
     };

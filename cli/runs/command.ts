@@ -68,7 +68,11 @@ async function summarizeGroup(pipeline: RemotePipeline, group: RunGroup): Promis
   return { ...latest, earlier };
 }
 
-async function summarizeRun(pipeline: RemotePipeline, run: PipelineRun, attempts: ActivityRun[]): Promise<RunSummary> {
+export async function summarizeRun(
+  pipeline: RemotePipeline,
+  run: PipelineRun,
+  attempts: ActivityRun[],
+): Promise<RunSummary> {
   const definition = await pipeline.definition();
   const { parameters, sanitize } = safeTextFor(run, definition);
   const hiddenNames = generatedActivityNames(definition);

@@ -5,7 +5,7 @@ import type { RestActivity } from "../../offline/azure/rest";
 import { runLocally } from "../../offline/local/run";
 import { Session } from "../../offline/local/session";
 import type { Attempt, Batch, Runner } from "../../offline/local/sparkJob";
-import { mountSettings } from "../../offline/local/storage";
+import { mountSettings } from "../../offline/local/data/storage";
 import { LIFETIME_LIMIT } from "../../offline/local/submit";
 import type { Progress } from "../../runs/progress";
 import { UserError } from "../../support/errors";
@@ -50,7 +50,14 @@ export function shell(options: ShellOptions): Promise<number> {
       },
       close: () => quick.close(),
     };
-    const runOptions = { ...pipeline.runOptions(session), runner, neverRetry: true, onProgress: showError };
+    const tablesOfRun = pipeline.lastRunFolder();
+    const runOptions = {
+      ...pipeline.runOptions(session),
+      runner,
+      tablesOfRun,
+      neverRetry: true,
+      onProgress: showError,
+    };
     return (await runLocally(shellDocument, runOptions)) === "Succeeded" ? 0 : 1;
   });
 }

@@ -20,12 +20,22 @@ export const COMPONENT_CHECKS = {
       "An `Output` has no value, so Azure is sent none, and not the default. Or another stack's output has no value yet",
     ),
     "argument-has-no-effect": warning(
-      "`className` is given for a Python entry file, `python` for a jar, or a secret that no job uses",
+      "An argument is for another kind of job, as `className` is for a jar. Or a secret or a SQL variable is never used",
     ),
     "cannot-ignore": warning("An id in `ignoreWarnings` is unknown, or belongs to an error"),
   }),
   ...BUNDLE_CHECKS,
   ...CODE_CHECKS,
+  ...topic("SQL files", {
+    "sql-variable-not-given": error("The file has a `${name}` that is not in `sqlVariables`"),
+    "sql-variable-needs-quotes": error("A `${name}` stands outside quotes, and its value is not a name or a number"),
+    "sql-unclosed": error("A quote or a comment is never closed"),
+    "sql-not-uploaded": warning("A SQL job has no `path`, so the launcher that runs it is not uploaded"),
+  }),
+  ...topic("What a job wrote in a local run", {
+    "output-lost": warning("A job wrote to a place that the cluster does not keep, such as its working directory"),
+    "writes-collide": warning("Two jobs that may run at the same time wrote to one folder or table"),
+  }),
   ...topic("A job's arguments, settings and variables", {
     "plain-text-credential": warning(
       "An argument, a variable or a setting seems to hold a credential that is not marked as a secret",

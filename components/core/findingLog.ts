@@ -1,6 +1,7 @@
 import { channel } from "node:diagnostics_channel";
 import type * as pulumi from "@pulumi/pulumi";
 import { type Finding, formatFinding } from "../../support/findings";
+import { stringsIn } from "../../support/records";
 import { pluralize, quote } from "../../support/wording";
 import { host } from "./host";
 import { pulumiSdk } from "./pulumi";
@@ -18,6 +19,15 @@ export interface PublishedFindings {
   text: string;
 }
 
+/** A run finds things too, so each component publishes its `ignoreWarnings`. */
+export const IGNORED_CHANNEL = "spark-pipeline:ignored";
+
+/** A message on that channel. */
+export interface IgnoredWarnings {
+  pipeline: string;
+  ids: string[];
+}
+
 /** Tells the user of one component's findings. */
 export class FindingLog {
   private readonly shown = new Set<string>();
@@ -27,7 +37,10 @@ export class FindingLog {
     private readonly component: pulumi.Resource,
     private readonly name: string,
     private readonly ignoredIds: unknown[],
-  ) {}
+  ) {
+    const message: IgnoredWarnings = { pipeline: name, ids: stringsIn(ignoredIds) };
+    channel(IGNORED_CHANNEL).publish(message);
+  }
 
   /** Shows each warning once, unless `ignoreWarnings` has its id. */
   warn(warnings: Finding[]): void {

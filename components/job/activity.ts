@@ -1,9 +1,9 @@
 import type { datafactory as types } from "@pulumi/azure-native/types/input";
 import type * as pulumi from "@pulumi/pulumi";
-import { runsPython } from "../../bundle";
+import { kindOfJob, runsPython, startFileOf } from "../../bundle";
 import { mapValues } from "../../support/records";
 import { toSeconds } from "../../support/time";
-import { mapInput, withDefault } from "../core/inputs";
+import { ifKnown, mapInput, withDefault } from "../core/inputs";
 import { joinPath } from "../core/paths";
 import { timeSpanWithDays } from "../core/rules/duration";
 import { compileInput, compileProperty, type TextContext } from "../core/text/compile";
@@ -15,6 +15,8 @@ import { jobUriBlob } from "./jobUris";
 import { interpreterSettings, PYTHON_PROPERTY } from "./python";
 import { redactionSetting } from "./secrets";
 import { type Setting, sparkSettings } from "./settings";
+import { launcherArguments } from "./sql";
+import { withTables } from "./tables";
 
 /** What a job's activity refers to. */
 export interface JobLinks {
@@ -33,6 +35,7 @@ export interface JobLinks {
 /** The Data Factory activity that runs a job. The pipeline adds its dependencies. */
 export function sparkActivity(name: string, job: JobPlan, links: JobLinks): types.HDInsightSparkActivityArgs {
   const context = jobContext(job, links);
+  const command = commandOf(job);
   return {
     name,
     type: "HDInsightSpark",
@@ -40,9 +43,9 @@ export function sparkActivity(name: string, job: JobPlan, links: JobLinks): type
     linkedServiceName: linkedServiceReference(links.cluster),
     sparkJobLinkedService: linkedServiceReference(withDefault(job.sparkJobLinkedService, links.storage)),
     rootPath: compileProperty(links.rootPath, context),
-    entryFilePath: compileProperty(job.entryFilePath, context),
-    className: job.className,
-    arguments: mapInput(job.arguments, (items: pulumi.Input<string>[]) =>
+    entryFilePath: compileProperty(command.entryFilePath, context),
+    className: command.className,
+    arguments: mapInput(command.arguments, (items: pulumi.Input<string>[]) =>
       items.map((item) => compileInput(item, context, compileArgument)),
     ),
     proxyUser: compileProperty(job.proxyUser, context),
@@ -56,6 +59,13 @@ export function sparkActivity(name: string, job: JobPlan, links: JobLinks): type
       retryIntervalInSeconds: mapInput(job.retryInterval, toSeconds),
     },
   };
+}
+
+/** What Data Factory starts. For a SQL job, that is the launcher. */
+function commandOf(job: JobPlan): Pick<JobPlan, "entryFilePath" | "className" | "arguments"> {
+  const entry = ifKnown(job.entryFilePath) ?? "";
+  if (kindOfJob(entry) !== "sql") return job;
+  return { entryFilePath: startFileOf(entry), arguments: launcherArguments(entry, job.sqlVariables) };
 }
 
 /** The pipeline's context, plus what `jobUri()` and `vaultSecret()` need of the job. */
@@ -76,7 +86,7 @@ function compileSparkConfig(job: JobPlan, context: pulumi.Input<TextContext>): p
   return mapInput(sparkSettings(job), (settings: Record<string, Setting>) =>
     mapInput(job.env, (env: Record<string, Setting>) => {
       const allSettings = {
-        ...withPythonPath(settings, env, hasPackages),
+        ...withPythonPath(job.tables ? withTables(settings, job.tables, job.bundle) : settings, env, hasPackages),
         ...interpreterSettings(job.python),
         ...redactionSetting(job.runSecrets, settings),
       };

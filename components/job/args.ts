@@ -14,7 +14,7 @@ export interface SparkJobArgs {
   path?: string;
   /** Where the job's files are in the storage account, as `container/folder`. Default: a folder of this pipeline and job, in a container of the component's own. */
   rootPath?: pulumi.Input<string>;
-  /** The `.py` or `.jar` file to run, relative to the job's folder. With `path` it must be a plain string, not an `Output` (a value that Pulumi learns during the deploy). Default: none, and the job needs `entryModule`. */
+  /** The `.py`, `.jar` or `.sql` file to run, relative to the job's folder. With `path` it must be a plain string, not an `Output` (a value that Pulumi learns during the deploy). Default: none, and the job needs `entryModule`. */
   entryFilePath?: pulumi.Input<string>;
   /** A Python module to run instead of a file, as `python -m` does, such as `"shop.daily"`. It can also be a function to call, as a console script does, such as `"shop.daily:main"`. Needs `path`. Default: none, and `entryFilePath` runs. */
   entryModule?: string;
@@ -41,6 +41,23 @@ export interface SparkJobArgs {
    * ```
    */
   arguments?: pulumi.Input<pulumi.Input<string>[]>;
+  /**
+   * For a `.sql` entry file: the value of each `${name}` in it. A value is escaped for the quotes that it stands in. Outside quotes it must be a name or a number. Default: none.
+   *
+   * @example
+   * ```ts
+   * import { SparkPipeline, parameter } from "spark-pipeline";
+   *
+   * new SparkPipeline("sales", {
+   *   resourceGroupName: "analytics",
+   *   parameters: { day: { type: "String" } },
+   *   jobs: {
+   *     totals: { path: "../etl", entryFilePath: "totals.sql", sqlVariables: { day: parameter("day") } },
+   *   },
+   * });
+   * ```
+   */
+  sqlVariables?: Record<string, pulumi.Input<string>>;
   /** The user that the job runs as. Default: the cluster's. */
   proxyUser?: pulumi.Input<string>;
   /** Spark settings, such as `"spark.sql.shuffle.partitions"`. Default: none. */

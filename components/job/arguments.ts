@@ -7,6 +7,7 @@ import { refine, type Rule } from "../core/rules/shapes";
 import type { TextContext } from "../core/text/compile";
 import { checkParameterValue, compileArgument, isTooLongToEscape } from "../core/text/shell";
 import { canSendUnescaped } from "./env";
+import { commandLineTexts } from "./jobUris";
 
 /** Options of spark-submit, each with the job's argument that does the same. */
 const SUBMIT_OPTIONS: Record<string, string> = {
@@ -66,7 +67,7 @@ export function checkParametersInShell(
   checkParameterValues(jobs, context, parameterValues);
   for (const job of jobs.children) {
     checkBlobNamesInShell(job, context, filledByBlobs);
-    for (const arg of job.at("arguments").children) checkRoomForEscapes(arg, context);
+    for (const arg of commandLineTexts(job)) checkRoomForEscapes(arg, context);
   }
 }
 
@@ -77,7 +78,7 @@ function checkRoomForEscapes(arg: Arg, context: TextContext): void {
 }
 
 function checkParameterValues(jobs: Arg, context: TextContext, parameterValues: [string, Arg][]): void {
-  const programArguments = jobs.children.flatMap((job) => job.at("arguments").children);
+  const programArguments = jobs.children.flatMap(commandLineTexts);
   const unescapedVariables = jobs.children
     .flatMap((job) => job.at("env").children)
     .filter(({ value }) => typeof value === "string" && canSendUnescaped(value, context));

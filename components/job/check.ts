@@ -1,4 +1,5 @@
 import type * as pulumi from "@pulumi/pulumi";
+import type { Catalog } from "../../analysis";
 import { type Bundle, type DependencyFolder, type JobKind, kindOfFile, launcherName } from "../../bundle";
 import { HOUR, MINUTE, SECOND } from "../../support/time";
 import type { ClusterPlan } from "../cluster/check";
@@ -36,7 +37,9 @@ import { checkLivyTakes, entryFilePath, rootPath } from "./paths";
 import { checkInterpreterIsUsed, entryModule, type PythonPlan, readPython } from "./python";
 import { checkSecretsAvoidShell, findRunSecrets, type RunSecrets, type SecretSources } from "./secrets";
 import { settingFields } from "./settingRules";
-import { checkSettings, type Settings } from "./settings";
+import { checkSettings, type Setting, type Settings } from "./settings";
+import { checkSqlArguments, readSqlVariables } from "./sql";
+import { catalogOf, checkJobUsesTables, type TablesPlan } from "./tables";
 import { type AccountTest, accountTest, checkUris } from "./uris";
 
 /** What a job's rules need to know about the rest of the pipeline. */
@@ -47,6 +50,7 @@ interface Surroundings extends SecretSources {
   escapedParameters: string[];
   /** What the expressions of the job with this name can read. */
   placeOf: (job: string) => Place;
+  tables?: TablesPlan;
 }
 
 /** The same, for one job. */
@@ -59,6 +63,7 @@ export interface JobPlan
   entryFilePath: pulumi.Input<string>;
   className?: OptionalInput<string>;
   arguments?: OptionalInput<pulumi.Input<string>[]>;
+  sqlVariables?: Record<string, Setting>;
   proxyUser?: OptionalInput<string>;
   description?: OptionalInput<string>;
   sparkJobLinkedService?: OptionalInput<string>;
@@ -71,6 +76,8 @@ export interface JobPlan
   dependsOn: string[];
   onFailureOf: string[];
   runSecrets: RunSecrets;
+  tables?: TablesPlan;
+  catalog: Catalog;
   /** What to upload, for a job with a `path`. */
   bundle?: Bundle;
   /** Whether the job can read a storage account. Left out when that cannot be known. */
@@ -111,10 +118,11 @@ function readJob(arg: Arg, surroundings: JobSurroundings): JobPlan | undefined {
     rootPath: decidesResources(input(rootPath(pathText))),
     entryFilePath: arg.at("entryModule").isSet
       ? alreadyRead(readLauncher(arg))
-      : required(input(entryFilePath(pathText)), "Name the .py or .jar file to run, or give entryModule."),
+      : required(input(entryFilePath(pathText)), "Name the .py, .jar or .sql file to run, or give entryModule."),
     entryModule: alreadyRead(null),
     className: input(className),
     arguments: input(list(input(programArgument(argumentText)))),
+    sqlVariables: readSqlVariables(argumentText),
     proxyUser: input(nameText),
     description: input(fixedText),
     getDebugInfo: defaultTo(input(choice(Object.values(DebugInfo))), DebugInfo.None),
@@ -142,14 +150,18 @@ function readJob(arg: Arg, surroundings: JobSurroundings): JobPlan | undefined {
   }
   if (!job) return undefined;
 
-  const { onDemand } = surroundings.cluster;
+  const { cluster, tables } = surroundings;
+  const { onDemand } = cluster;
   checkCredentials(arg);
   checkSecretsAvoidShell(arg);
   checkInterpreterIsUsed(arg);
   checkSettings(job, arg, ifKnown(onDemand?.workerNodeSize));
   if (onDemand) checkOnDemandTimeout(job, arg.at("timeout"));
   checkArgumentsSuitEntryFile(job, arg);
-  return { ...job, canReadAccount, runSecrets: findRunSecrets(arg, surroundings) };
+  checkSqlArguments(arg);
+  if (tables) checkJobUsesTables(arg);
+  const catalog = catalogOf(arg, cluster, tables !== undefined);
+  return { ...job, canReadAccount, runSecrets: findRunSecrets(arg, surroundings), tables, catalog };
 }
 
 /** The name of the entry file that runs the job's `entryModule`. */
@@ -260,15 +272,19 @@ function checkOnDemandTimeout(job: Pick<JobPlan, "timeout">, timeoutArg: Arg): v
   }
 }
 
-/** For each kind of job, the arguments that only another kind uses. */
-const UNUSED_ARGUMENTS: Record<JobKind, { key: "className" | "python"; problem: string }[]> = {
-  python: [{ key: "className", problem: "has no effect on a Python entry file." }],
-  jar: [{ key: "python", problem: "is for a Python entry file, and a jar does not use it." }],
+/** For each kind of job, what a message calls it, and the arguments that only another kind uses. */
+const UNUSED_ARGUMENTS: Record<JobKind, { description: string; keys: (keyof SparkJobArgs & keyof JobPlan)[] }> = {
+  python: { description: "a Python entry file", keys: ["className", "sqlVariables"] },
+  jar: { description: "a jar", keys: ["python", "sqlVariables"] },
+  sql: { description: "a SQL file", keys: ["className", "arguments"] },
 };
 
-function checkArgumentsSuitEntryFile(job: Pick<JobPlan, "entryFilePath" | "className" | "python">, arg: Arg): void {
+function checkArgumentsSuitEntryFile(job: Partial<JobPlan>, arg: Arg): void {
   const kind = kindOfFile(ifKnown(job.entryFilePath) ?? "");
-  for (const { key, problem } of kind ? UNUSED_ARGUMENTS[kind] : []) {
-    if (job[key]) arg.at(key).report("argument-has-no-effect", problem, "Remove it.");
+  if (!kind) return;
+  const { description, keys } = UNUSED_ARGUMENTS[kind];
+  for (const key of keys.filter((name) => job[name] !== undefined)) {
+    const fix = key === "arguments" ? "Give the values in sqlVariables." : "Remove it.";
+    arg.at(key).report("argument-has-no-effect", `has no effect on ${description}.`, fix);
   }
 }

@@ -14,8 +14,13 @@ const REDUNDANT_PATH_ENDS = /^(\.$|\.?\/+)|\/+$/g;
  * object that has not resolved yet counts as one text.
  */
 export function jobTexts(job: Arg): Arg[] {
-  const collections = ["arguments", "sparkConfig", "env"].map((key) => job.at(key));
+  const collections = ["arguments", "sqlVariables", "sparkConfig", "env"].map((key) => job.at(key));
   return collections.flatMap((collection) => (isPending(collection.value) ? [collection] : collection.children));
+}
+
+/** Those of a job's texts that reach it on its command line. */
+export function commandLineTexts(job: Arg): Arg[] {
+  return [...job.at("arguments").children, ...job.at("sqlVariables").children];
 }
 
 /** The paths in the job's folder that a text gives to `jobUri()`. */

@@ -12,6 +12,7 @@ import {
   kindOfJob,
   resolveLocal,
   type Runtime,
+  startFileOf,
 } from "../../bundle";
 import { mapValues } from "../../support/records";
 import { host } from "../core/host";
@@ -19,8 +20,9 @@ import { ifKnown, isPending } from "../core/inputs";
 import type { Arg } from "../core/rules/arg";
 import { className, type JobPlan } from "./check";
 import { checkJobUris, fixedFolderOf, jobTexts, jobUriTargets } from "./jobUris";
-import { checkPythonCode, type ClusterSoftware } from "./pythonCode";
+import { checkPythonCode, type CodeSurroundings } from "./pythonCode";
 import { sparkSettings } from "./settings";
+import { checkSqlFile } from "./sql";
 
 /** The arguments that say which files a job has. */
 const FILE_ARGUMENTS = ["path", "entryFilePath", ...DEPENDENCY_FOLDERS];
@@ -31,15 +33,20 @@ const JAR_SETTINGS = ["spark.jars", "spark.jars.packages", "spark.driver.extraCl
 export function packageJobs(
   jobs: Record<string, JobPlan>,
   jobsArg: Arg,
-  cluster: ClusterSoftware,
+  surroundings: CodeSurroundings,
 ): Record<string, JobPlan> {
-  return mapValues(jobs, (_, name) => packageJob(name, jobs, jobsArg, cluster));
+  return mapValues(jobs, (_, name) => packageJob(name, jobs, jobsArg, surroundings));
 }
 
-function packageJob(name: string, jobs: Record<string, JobPlan>, jobsArg: Arg, cluster: ClusterSoftware): JobPlan {
+function packageJob(
+  name: string,
+  jobs: Record<string, JobPlan>,
+  jobsArg: Arg,
+  surroundings: CodeSurroundings,
+): JobPlan {
   const job = jobs[name];
   const arg = jobsArg.at(name);
-  const { runtime } = cluster;
+  const { runtime } = surroundings;
   const coordinates = arg.at("packages").children.map(({ value }) => String(ifKnown(value as string) ?? ""));
   if (runtime) checkMavenPackages(coordinates, runtime, arg);
 
@@ -59,16 +66,22 @@ function packageJob(name: string, jobs: Record<string, JobPlan>, jobsArg: Arg, c
   const sparkConfig = arg.at("sparkConfig");
   const isOwnFirst =
     isPending(sparkConfig.value) || sparkConfig.keys.some((key) => key.endsWith(".userClassPathFirst"));
-  arg.memoize(`jars ${isOwnFirst}`, () => checkJars(bundle, { entry: blobName(entry), runtime }, isOwnFirst, arg));
+  arg.memoize(`jars ${isOwnFirst}`, () =>
+    checkJars(bundle, { entry: blobName(startFileOf(entry)), runtime }, isOwnFirst, arg),
+  );
 
   const bundledJob = { ...job, bundle, entryFilePath: blobName(entry) };
   const readCode: Record<JobKind, () => JobPlan> = {
     python() {
       // After an error in the files or in the choice of Python, most findings about the code would only follow from it.
-      if (!hasFileErrors(arg)) checkPythonCode({ bundle, path, entry, python: job.python }, arg, cluster);
+      if (!hasFileErrors(arg)) checkPythonCode({ ...job, bundle, path, entry }, arg, surroundings);
       return bundledJob;
     },
     jar: () => ({ ...bundledJob, className: mainClass(bundledJob, arg, runtime) }),
+    sql() {
+      if (!hasFileErrors(arg)) checkSqlFile({ bundle, path, entry }, arg, job.catalog === "temporary");
+      return { ...job, bundle, entryFilePath: entry };
+    },
   };
   return readCode[kindOfJob(entry)]();
 }

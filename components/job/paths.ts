@@ -29,8 +29,16 @@ export function checkLivyTakes(address: string, arg: Arg): void {
   );
 }
 
-/** The rule for a job's `rootPath`. It gives "container/folder", with no slash at either end. */
+/** The rule for a job's `rootPath`. */
 export function rootPath(text: Rule<string>): Rule<string> {
+  return refine(storagePath(text), (root, arg) => {
+    checkLivyTakes(root, arg);
+    return root;
+  });
+}
+
+/** The rule for a folder in storage. It gives "container/folder", with no slash at either end. */
+export function storagePath(text: Rule<string>): Rule<string> {
   return refine(text, (value, arg) => {
     const uri = URI.exec(value);
     if (uri) {
@@ -52,12 +60,11 @@ export function rootPath(text: Rule<string>): Rule<string> {
       const problem = "has #, ? or % in it, which a blob's address cannot hold.";
       return arg.report("invalid-value", problem, "Rename the folder.");
     }
-    checkLivyTakes(root, arg);
     return root;
   });
 }
 
-/** The rule for a job's `entryFilePath`: a `.py` or `.jar` file inside the job's folder. */
+/** The rule for a job's `entryFilePath`: a `.py`, `.jar` or `.sql` file inside the job's folder. */
 export function entryFilePath(text: Rule<string>): Rule<string> {
   return refine(text, (value, arg) => {
     const entry = normalizePath(value.trim());
@@ -69,7 +76,7 @@ export function entryFilePath(text: Rule<string>): Rule<string> {
     }
     // If the path ends in a helper, only the run knows the extension. Filling in ".py" lets such a path pass.
     if (!kindOfFile(fillMarkers(entry, ".py"))) {
-      const problem = `is ${NO_ENTRY_FILE}, and Data Factory runs only those.`;
+      const problem = `is ${NO_ENTRY_FILE}, and only those can be run.`;
       return arg.report("invalid-value", problem, "Name such a file.");
     }
     return entry;

@@ -10,10 +10,11 @@ import {
   shippedCodeOf,
 } from "../../analysis";
 import { blobName, type Bundle, NEWEST_INTERPRETER, type Runtime, tryToRead } from "../../bundle";
-import { isPending } from "../core/inputs";
-import { splitMarkers } from "../core/markers";
+import { ifKnown, isPending } from "../core/inputs";
+import { allMarkers, splitMarkers } from "../core/markers";
 import type { Arg } from "../core/rules/arg";
-import type { PythonPlan } from "./python";
+import type { JobPlan } from "./check";
+import { jobTexts } from "./jobUris";
 
 /** Settings that choose another Python or add modules to it. What the job can import is then not known. */
 const PYTHON_SETTINGS = [
@@ -27,20 +28,22 @@ const PYTHON_VARIABLE = /(^|Env\.)(PYSPARK_(DRIVER_)?PYTHON|PYTHONPATH)$/;
 /** A setting that gives a variable to the driver or the executors. Captures the variable's name. */
 const VARIABLE_SETTING = /^spark\.(?:yarn\.appMasterEnv|executorEnv)\.(\w+)$/;
 
-/** What is known of the software on the cluster. */
-export interface ClusterSoftware {
+/** What is known of the software on the cluster, and of what starts the pipeline. */
+export interface CodeSurroundings {
   runtime?: Runtime;
   /** A script action can install anything. */
   hasScriptActions: boolean;
+  /** The parameters that a trigger gives its time. */
+  timeParameters: string[];
 }
 
 /** Reports what would go wrong on the cluster in a job whose entry file is Python. */
 export function checkPythonCode(
-  job: { bundle: Bundle; path: string; entry: string; python?: PythonPlan },
+  job: Pick<JobPlan, "python" | "catalog" | "retries" | "dependsOn"> & { bundle: Bundle; path: string; entry: string },
   arg: Arg,
-  { runtime, hasScriptActions }: ClusterSoftware,
+  { runtime, hasScriptActions, timeParameters }: CodeSurroundings,
 ): void {
-  const given = givenInputs(job, arg);
+  const given = givenInputs(job, arg, knownText);
   const keys = [...(given.settings?.keys() ?? []), ...(given.variables?.keys() ?? [])];
   const changesPython = keys.some((key) => PYTHON_SETTINGS.includes(key) || PYTHON_VARIABLE.test(key));
   const hasUnknownKeys = !given.settings || !given.variables;
@@ -67,6 +70,14 @@ export function checkPythonCode(
     clusterMayHave: (module) => mayHaveCustomPython || mayHaveModule(module, job.python?.provided ?? [], given),
     plainRuntime: hasScriptActions ? undefined : runtime,
     given,
+    inPipeline: {
+      catalog: job.catalog,
+      retries: ifKnown(job.retries) ?? 0,
+      followsOthers: job.dependsOn.length > 0,
+      givenByTrigger: jobTexts(arg).some((text) => hasTime(text, timeParameters))
+        ? givenInputs(job, arg, (text) => textInTriggeredRun(text, timeParameters))
+        : undefined,
+    },
   };
   // Shared by both passes, so that each module is read once.
   const codeKey = `code ${pythonJob.python} ${pythonJob.lacksPackages}`;
@@ -78,9 +89,9 @@ export function checkPythonCode(
   });
 }
 
-function givenInputs({ bundle }: { bundle: Bundle }, job: Arg): GivenInputs {
+function givenInputs({ bundle }: { bundle: Bundle }, job: Arg, textOf: typeof knownText): GivenInputs {
   const entriesOf = (arg: Arg): [string, string | undefined][] =>
-    arg.keys.filter((key) => arg.at(key).isSet).map((key) => [key, knownText(arg.at(key))]);
+    arg.keys.filter((key) => arg.at(key).isSet).map((key) => [key, textOf(arg.at(key))]);
   const isResolved = (...keys: string[]): boolean => keys.every((key) => !isPending(job.at(key).value));
 
   const settings = new Map(entriesOf(job.at("sparkConfig")));
@@ -94,7 +105,7 @@ function givenInputs({ bundle }: { bundle: Bundle }, job: Arg): GivenInputs {
     if (name) variables.set(name, value);
   }
   return {
-    arguments: isResolved("arguments") ? job.at("arguments").children.map(knownText) : undefined,
+    arguments: isResolved("arguments") ? job.at("arguments").children.map(textOf) : undefined,
     variables: isResolved("env", "sparkConfig") ? variables : undefined,
     settings: isResolved("sparkConfig", "packages") ? settings : undefined,
     hasDotEnv: bundle.blobs.has("files/.env"),
@@ -112,6 +123,19 @@ function knownText({ value, isSecret, hasSecretName }: Arg): string | undefined 
   if (!isSecret && !hasSecretName) return text.join("");
   // A secret that starts with a dash may be a whole option, as in "--password=…".
   return String(value).startsWith("-") ? undefined : GAP;
+}
+
+function hasTime({ value }: Arg, timeParameters: string[]): boolean {
+  const markers = typeof value === "string" ? allMarkers(value) : [];
+  return markers.some(({ helper, argument }) => helper === "parameter" && timeParameters.includes(argument));
+}
+
+/** Like `knownText`, but with a gap only where one run of a trigger may differ from the next. */
+function textInTriggeredRun(arg: Arg, timeParameters: string[]): string | undefined {
+  const text = knownText(arg);
+  if (!text?.includes(GAP) || arg.isSecret || arg.hasSecretName || hasTime(arg, timeParameters)) return text;
+  const isSameEachRun = allMarkers(String(arg.value)).every(({ helper }) => helper.endsWith("Uri"));
+  return isSameEachRun ? text.replaceAll(GAP, "storage") : text;
 }
 
 /** Whether the job may be able to import a module that it does not ship. */

@@ -3,7 +3,7 @@ import { isPending, mapInput, withDefault } from "../core/inputs";
 import type { Arg } from "../core/rules/arg";
 import { readsSecret, vaultSecretsIn } from "../core/text/secrets";
 import { textsInShell } from "./arguments";
-import { jobTexts } from "./jobUris";
+import { commandLineTexts, jobTexts } from "./jobUris";
 import type { Setting } from "./settings";
 
 /** Spark hides each setting and variable that matches this, in its logs and its UI. */
@@ -38,7 +38,7 @@ export function findRunSecrets(job: Arg, { secretNames, secureActivities, dataLa
   const namesIn = (arg: Arg): string[] => arg.keys.filter((key) => getsSecret(arg.at(key)));
   // Sorted, because the plugin gets the keys of a map in another order.
   const shownAs = [...namesIn(job.at("env")).sort(), ...namesIn(job.at("sparkConfig")).sort()];
-  if (job.at("arguments").children.some(getsSecret)) shownAs.push(COMMAND_LINE);
+  if (commandLineTexts(job).some(getsSecret)) shownAs.push(COMMAND_LINE);
   return { keys: secretNames.filter((name) => usedNames.includes(name)), shownAs };
 }
 

@@ -49,3 +49,9 @@ export interface DataLakeArgs {
   /** The id of the service principal's Microsoft Entra tenant. Default: the provider's. */
   tenantId?: pulumi.Input<string>;
 }
+
+/** Where the jobs' tables are kept. */
+export interface TablesArgs {
+  /** The folder for the tables, as `container/folder`. In a new account, the container must be one of `storage.containers`. Changing the path moves no table. */
+  path: pulumi.Input<string>;
+}

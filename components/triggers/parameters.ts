@@ -1,5 +1,5 @@
 // The rules for the values that a trigger gives to the pipeline's parameters.
-import { mapValues } from "../../support/records";
+import { mapValues, stringsIn } from "../../support/records";
 import { suggestChoice } from "../../support/wording";
 import { allMarkers, hasMarker, type Helper, type Marker } from "../core/markers";
 import type { Arg } from "../core/rules/arg";
@@ -27,6 +27,13 @@ export function checkMissingValues(trigger: Arg, parameters: Record<string, Para
       arg.report("missing-argument", "is missing, and the parameter has no default.", "Give it a value here.");
     }
   }
+}
+
+/** The parameters whose values, from this trigger, have the time of its run or of its window. */
+export function parametersGivenTime(trigger: Arg): string[] {
+  const values = trigger.at("parameters");
+  const isTime = ({ helper }: Marker): boolean => TRIGGER_KINDS.tumblingWindow.helpers.includes(helper);
+  return values.keys.filter((name) => stringsIn(values.at(name).value).flatMap(allMarkers).some(isTime));
 }
 
 /** The rule for a trigger's `parameters`. */

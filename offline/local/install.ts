@@ -21,6 +21,8 @@ export interface Spark {
   home?: string;
   /** The folder of Spark's own jars, if it is known. */
   jars?: string;
+  /** Whether it is known to be built without Hive. */
+  lacksHive?: boolean;
   java: Java;
   python: LocalPython;
   /** For messages, such as "Spark 3.3.4, Python 3.8". */
@@ -88,7 +90,8 @@ async function inspectSpark(submit: string, python: LocalPython): Promise<Omit<S
   const jarNames = jars ? readdirSync(jars) : [];
   const version = SPARK_CORE_JAR.exec(jarNames.join("\n"))?.[1];
   const versionOrPath = version ?? `at ${submit}`;
-  return { submit, jars, python, description: `Spark ${versionOrPath}, Python ${python.version}` };
+  const lacksHive = version !== undefined && !jarNames.some((name) => name.startsWith("spark-hive_"));
+  return { submit, jars, lacksHive, python, description: `Spark ${versionOrPath}, Python ${python.version}` };
 }
 
 /** The jars are beside Spark's `bin`, or else in the Python package that put `spark-submit` on the PATH. */

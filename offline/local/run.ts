@@ -11,14 +11,18 @@ import { HOUR, parseDuration, SECOND } from "../../support/time";
 import { credentialsIn } from "../azure/credentials";
 import { expandJobs, isAddedWait, secretReadBy, subgraph } from "../azure/jobOrder";
 import type { Document, RestActivity, RestPipeline } from "../azure/rest";
-import { unescapeArgument } from "../azure/unescapeArgument";
-import { type Properties, UNKNOWN } from "../azure/wire";
+import type { Properties } from "../azure/wire";
 import { checkParametersForShell, parseParameters } from "../../runs/parameters";
 import type { Outcome, Progress } from "../../runs/progress";
+import { withoutSecrets } from "../../runs/record/eventLog";
+import type { RecordedJob } from "../../runs/record/findings";
+import { describeCluster, LocalCatalog } from "./data/catalog";
+import { evaluateProperty, evaluateSparkJob, type Evaluator } from "./evaluate";
 import { runGraph, keptOnResume, type Status } from "./graph";
+import { RunFindings } from "./runFindings";
 import { loadVaultSecrets, withoutLakeSecrets } from "./secrets";
-import { type Attempt, type JobArgument, type Runner, runSparkJob, type SparkJob } from "./sparkJob";
-import type { LocalStorage } from "./storage";
+import { type Attempt, type Runner, runSparkJob, type SparkJob } from "./sparkJob";
+import type { LocalStorage } from "./data/storage";
 
 /** For an activity whose policy has no timeout. */
 const DEFAULT_TIMEOUT = 12 * HOUR;
@@ -40,6 +44,10 @@ export interface LocalRunOptions extends Pick<Attempt, "onPrompt" | "eventLogFol
   neverRetry?: boolean;
   /** Default: a new one. */
   runId?: string;
+  /** The folder of an earlier run, whose tables this one uses. Default: it starts with none, as a new cluster does. */
+  tablesOfRun?: string;
+  /** The pipeline's `ignoreWarnings`. */
+  ignoredIds?: string[];
   /** The activities that succeeded in the run that this one resumes. */
   succeeded?: string[];
   /** Texts to mask in all output. */
@@ -54,11 +62,8 @@ export interface LocalRunOptions extends Pick<Attempt, "onPrompt" | "eventLogFol
   onNotice?: (line: string) => void;
 }
 
-/** Evaluates the expressions in one of an activity's properties. */
-type Evaluator = (property: unknown) => string;
-
 /** Makes one attempt at an activity. `logName` is a relative path that no other attempt of any run has. */
-type Action = (logName: string, timeout: number) => Promise<Outcome>;
+type Action = (logName: string, timeout: number) => Promise<Outcome & Pick<Progress, "findings">>;
 
 /** Reads the secrets that a run needs from a dotenv file. Throws a `UserError` that names those that it lacks. */
 export function vaultSecretsFor({ activities }: RestPipeline, only?: string[], file?: string): Map<string, string> {
@@ -91,6 +96,7 @@ class ActivityExecutor {
   private readonly runId: string;
   private readonly variables: expressions.SystemVariables;
   private readonly mask: (text: string) => string;
+  private readonly findings: RunFindings;
   private readonly shownNotices = new Set<string>();
 
   constructor(
@@ -105,6 +111,7 @@ class ActivityExecutor {
       !options.only || stringsIn(activities).some((text) => expressions.readsParameter(text, name));
     const parameters = { ...defaults, ...parseParameters(pipeline.properties, options.parameters ?? {}, isNeeded) };
     this.runId = options.runId ?? randomUUID();
+    this.findings = new RunFindings(pipeline.properties.activities, options.ignoredIds ?? []);
     const { factoryName, secrets = [], vaultSecrets = new Map<string, string>() } = options;
     this.variables = {
       ...runVariables({ pipelineName: pipeline.name, factoryName, runId: this.runId }, parameters),
@@ -145,12 +152,12 @@ class ActivityExecutor {
       const start = Date.now();
       this.options.onProgress({ activity: name, status: "InProgress" });
       const logName = join(this.runId, `${readableName(name)}-${attempt}`);
-      const { error, log } = await action(logName, timeout);
+      const { error, ...outcome } = await action(logName, timeout);
       if (this.options.signal?.aborted) throw new UserError("The run was cancelled, and Spark has stopped.");
 
       const status = error === undefined ? "Succeeded" : "Failed";
       const shownError = error && (isSameError(error, earlierError) ? "The same error again." : this.mask(error));
-      this.options.onProgress({ activity: name, status, duration: Date.now() - start, error: shownError, log });
+      this.options.onProgress({ activity: name, status, duration: Date.now() - start, error: shownError, ...outcome });
       if (status === "Succeeded") return status;
       earlierError = error;
       const retries = this.options.neverRetry ? 0 : Number(evaluate(policy.retry)) || 0;
@@ -172,7 +179,8 @@ class ActivityExecutor {
           python: python?.value as string | undefined,
           isClusterKnown: this.options.linkedServices?.some(isKnownCluster) ?? true,
         };
-        return (logName, timeout) => runSparkJob(job, this.options.runner, this.newAttempt(logName, timeout), logName);
+        const retries = Number(evaluate(activity.policy?.retry)) || 0;
+        return (logName, timeout) => this.runJob(job, { name, retries }, logName, timeout);
       }
       case "Wait": {
         const duration = Number(evaluate(typeProperties.waitTimeInSeconds)) * SECOND;
@@ -188,11 +196,38 @@ class ActivityExecutor {
     }
   }
 
-  private newAttempt(logName: string, timeout: number): Attempt {
+  private async runJob(
+    job: SparkJob,
+    identity: Omit<RecordedJob, "record">,
+    logName: string,
+    timeout: number,
+  ): ReturnType<Action> {
+    const { runner, storage, logsFolder, linkedServices, tablesOfRun } = this.options;
+    const cluster = describeCluster(linkedServices);
+    const catalog = new LocalCatalog(
+      cluster,
+      storage.data,
+      tablesOfRun ?? join(logsFolder, this.runId),
+      job.sparkConfig,
+    );
+    const outcome = await runSparkJob(job, runner, this.newAttempt(logName, timeout, catalog), logName);
+    if (!outcome.record) return outcome;
+
+    const record = withoutSecrets(outcome.record, this.mask);
+    const losses = {
+      losesDefaultStorage: cluster.isOnDemand,
+      losesTable: (name: string) => catalog.losesTable(name),
+      hasTables: catalog.kind === "tables",
+    };
+    return { ...outcome, record, findings: this.findings.add({ ...identity, record }, losses) };
+  }
+
+  private newAttempt(logName: string, timeout: number, catalog: LocalCatalog): Attempt {
     const { storage, logsFolder, signal, onOutput, onPrompt, eventLogFolder } = this.options;
     const folder = join(logsFolder, logName);
     return {
       storage,
+      catalog,
       folder,
       log: join(folder, "spark.log"),
       timeout,
@@ -241,41 +276,4 @@ function secretsOfRun(pipeline: RestPipeline, parameters: Properties, secretOutp
     const received = shell.removeShellEscapes(expressions.constantText(sent) ?? sent);
     return [sent, received];
   });
-}
-
-function evaluateSparkJob(properties: Properties, evaluate: Evaluator): Omit<SparkJob, "isClusterKnown"> {
-  // In an extra activity, a whole list or object may be one expression.
-  const evaluateJson = (property: unknown): unknown => JSON.parse(evaluate(property));
-  function evaluateArgument(argument: unknown): JobArgument {
-    const unescaped = typeof argument === "string" ? unescapeArgument(argument) : { code: argument };
-    return {
-      sent: evaluate(argument),
-      unescaped: "text" in unescaped ? unescaped.text : evaluate(unescaped.code),
-    };
-  }
-  return {
-    rootPath: evaluate(properties.rootPath),
-    entryFilePath: evaluate(properties.entryFilePath),
-    className: evaluate(properties.className),
-    proxyUser: evaluate(properties.proxyUser),
-    getDebugInfo: evaluate(properties.getDebugInfo),
-    arguments: (evaluateJson(properties.arguments ?? []) as unknown[]).map(evaluateArgument),
-    sparkConfig: mapValues(evaluateJson(properties.sparkConfig ?? {}) as Properties, evaluate),
-  };
-}
-
-/** Evaluates a property. If that is not possible on this machine, the error names the activity. */
-function evaluateProperty(activityName: string, property: unknown, variables: expressions.SystemVariables): string {
-  try {
-    const value = expressions.evaluateText(property, variables);
-    if (value.includes(UNKNOWN)) {
-      throw new UserError(
-        "it needs encrypted config or another resource's output. Give that with --config or --output",
-      );
-    }
-    return value;
-  } catch (error) {
-    if (error instanceof UserError) throw new UserError(`${activityName} cannot run locally: ${error.message}.`);
-    throw error;
-  }
 }

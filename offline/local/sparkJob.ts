@@ -1,11 +1,12 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { DEPENDENCY_FOLDERS, type DependencyFolder, INTERPRETER_ARCHIVE } from "../../bundle";
 import { CHOOSES_PYTHON, INTERPRETER_SETTING } from "../../components/internal";
+import { withCause } from "../../runs/causes";
 import type { Outcome } from "../../runs/progress";
+import { observe, type Observed } from "./data/observe";
 import { HAS_CLUSTER_PLATFORM } from "./python";
-import { localPathOf, type LocalStorage, mountSettings } from "./storage";
+import { localPathOf, mountSettings } from "./data/storage";
 
 /** One of a job's arguments, in both of its forms. */
 export interface JobArgument {
@@ -41,10 +42,7 @@ export interface Batch extends SparkJob {
 }
 
 /** What a runner needs for one attempt at a job. */
-export interface Attempt {
-  storage: LocalStorage;
-  /** A new folder for this attempt. */
-  folder: string;
+export interface Attempt extends Observed {
   /** The file for all that Spark and the job print. */
   log: string;
   timeout: number;
@@ -57,8 +55,6 @@ export interface Attempt {
   onNotice: (line: string) => void;
   /** If given, a Python job may read this process's stdin, as a debugger does. It takes a prompt that waits for that. */
   onPrompt?: (prompt: string) => void;
-  /** If given, Spark writes its event log into this folder. */
-  eventLogFolder?: string;
 }
 
 /** A way to run jobs on this machine. */
@@ -80,15 +76,16 @@ export async function runSparkJob(job: SparkJob, runner: Runner, attempt: Attemp
   const settings = Object.entries(job.sparkConfig).filter(([key, value]) => !namesMissingPython(key, value));
   const texts = [...job.arguments.map(({ unescaped }) => unescaped), ...settings.flat()];
   const codeFiles = [entry, ...dependencies.pyFiles, ...dependencies.files];
-  const sparkConfig = { ...Object.fromEntries(settings), ...mountSettings(storage, texts, codeFiles) };
-  if (attempt.eventLogFolder) {
-    sparkConfig["spark.eventLog.enabled"] = "true";
-    sparkConfig["spark.eventLog.dir"] = pathToFileURL(attempt.eventLogFolder).href;
-  }
+  const { catalog } = attempt;
+  const mounts = mountSettings(storage, texts, codeFiles);
 
   mkdirSync(attempt.folder, { recursive: true });
   writeFileSync(log, "");
-  const error = await runner.run(withInterpreter({ ...job, entry, dependencies, sparkConfig }, root), attempt);
+  function run(eventLogSettings: Record<string, string>): Promise<string | undefined> {
+    const sparkConfig = { ...catalog.settings, ...Object.fromEntries(settings), ...mounts, ...eventLogSettings };
+    return runner.run(withInterpreter({ ...job, entry, dependencies, sparkConfig }, root), attempt);
+  }
+  const { result: error, record } = await catalog.inTurn(() => observe(attempt, run));
 
   const shouldCopyLog = job.getDebugInfo === "Always" || (job.getDebugInfo === "Failure" && error !== undefined);
   if (shouldCopyLog) {
@@ -96,7 +93,7 @@ export async function runSparkJob(job: SparkJob, runner: Runner, attempt: Attemp
     mkdirSync(debugFolder, { recursive: true });
     copyFileSync(log, join(debugFolder, "stderr"));
   }
-  return { error, log };
+  return { error: error && withCause(error, readFileSync(log, "utf8"), catalog.kind), log, record };
 }
 
 /** A shipped Python is for the cluster's platform. On any other, the job runs on a local Python of the same version. */

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { ifReadable } from "../../support/errors";
 import type { Batch } from "./sparkJob";
-import type { LocalStorage } from "./storage";
+import type { LocalStorage } from "./data/storage";
 
 /** A frame of a traceback. Captures its indentation, the path and the line's number. */
 const FRAME = /^(\s*)File "(.+)", line (\d+)/;

@@ -5,7 +5,7 @@ import { fingerprint } from "../../support/files";
 import { TOKENS } from "../azure/answers";
 import { type BlobSource, type Properties, reveal } from "../azure/wire";
 import { writeBlob } from "./blobs";
-import type { LocalStorage } from "./storage";
+import type { LocalStorage } from "./data/storage";
 
 /** A program's blobs, as files in a folder. All are written, because a job may use files that something else uploads. */
 export class Uploads {

@@ -16,11 +16,13 @@ export interface LibrarySettings extends Pick<Host, "localWheels"> {
   findings: Recording;
   /** The same for the paths that it reads. */
   reads: Recording;
+  /** The same for each component's `ignoreWarnings`. */
+  ignored: Recording;
 }
 
 /** Call it before the library is loaded. `unknownOutput` makes an `Output` whose value is unknown. */
 export function hostLibrary(settings: LibrarySettings, pulumi: typeof Pulumi, unknownOutput: () => unknown): void {
-  for (const { channel, file } of [settings.findings, settings.reads]) {
+  for (const { channel, file } of [settings.findings, settings.reads, settings.ignored]) {
     // Each message is written at once, so that none is lost when the program ends with an error.
     subscribe(channel, (message) => appendFileSync(file, `${JSON.stringify(message)}\n`));
   }

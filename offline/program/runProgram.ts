@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { FINDINGS_CHANNEL, HOST_KEY } from "../../components/internal";
+import { FINDINGS_CHANNEL, HOST_KEY, IGNORED_CHANNEL, type IgnoredWarnings } from "../../components/internal";
 import { type Finding, isError } from "../../support/findings";
 import type { ProcessResult } from "../../support/processes";
 import { READS_CHANNEL } from "../../support/reads";
@@ -27,6 +27,7 @@ export interface ProgramRun {
   findings: Finding[];
   /** The files and the folders that the library read to decide what to upload. */
   readPaths: string[];
+  ignoredWarnings: IgnoredWarnings[];
 }
 
 /**
@@ -51,6 +52,7 @@ export async function runProgram(
     hostKey: HOST_KEY,
     findings: { channel: FINDINGS_CHANNEL, file: findingsFile },
     reads: { channel: READS_CHANNEL, file: join(scratchFolder, "reads.jsonl") },
+    ignored: { channel: IGNORED_CHANNEL, file: join(scratchFolder, "ignored.jsonl") },
   };
 
   let plugin: PluginProcess | undefined;
@@ -75,7 +77,13 @@ export async function runProgram(
       findings.push(commandFinding("program-failed", describeFailure(result)));
     }
     if (findings.some(isError)) findings.push(...invokes.warnings(project.runtime));
-    return { project, resources: engine.resources, findings, readPaths: readRecording(settings.reads.file) };
+    return {
+      project,
+      resources: engine.resources,
+      findings,
+      readPaths: readRecording(settings.reads.file),
+      ignoredWarnings: readRecording(settings.ignored.file),
+    };
   } finally {
     await plugin?.stop();
     engine.stop();

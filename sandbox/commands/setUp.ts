@@ -11,6 +11,7 @@ import {
   ensureAzurerm,
   ensureAzurite,
   ensureCheckov,
+  ensureDuckDb,
   ensureEvaluator,
   ensureLivy,
   ensureNewerNode,
@@ -28,7 +29,7 @@ runMain(async () => {
   ensureUv();
   if (process.argv.includes("--all")) {
     await Promise.all([ensureYamlHost(), ensurePythonHost(), pythonEnvironment(), ensureAzurite()]);
-    await Promise.all([ensureEvaluator(), ensureLivy(), ensureAzureDrivers(), ensureCheckov()]);
+    await Promise.all([ensureEvaluator(), ensureLivy(), ensureAzureDrivers(), ensureCheckov(), ensureDuckDb()]);
     ensureNewerNode();
     ensureAzurerm();
     installJava(17);

@@ -69,6 +69,12 @@ export function ensureCheckov(): Promise<string> {
   return ensurePythonPackage("checkov", "3.4.5");
 }
 
+/** The Python that has DuckDB, and Apache's own reader of Iceberg tables. */
+export async function ensureDuckDb(): Promise<string> {
+  const requirements = ["duckdb==1.4.1", "pyiceberg[pyarrow]==0.10.0"];
+  return join(await ensureVirtualEnvironment(`duckdb-${cacheKey(requirements)}`, "DuckDB", requirements), "bin/python");
+}
+
 /** The folder of OpenTofu and azurerm, which is the provider that @pulumi/azure wraps. */
 export function ensureAzurerm(): string {
   return ensureConda("azurerm-4.74.0", "azurerm", ["opentofu=1.11.5", "terraform-provider-azurerm=4.74.0"]);

@@ -59,16 +59,23 @@ function ruleSections(): string[] {
   return ["## The rules about Python code, with examples", ...sections];
 }
 
-function showExample({ files = {}, job }: Partial<Example>): string[] {
+function showExample({ files = {}, job, pipeline }: Partial<Example>): string[] {
   const paths = Object.keys(files);
   const modules = paths.filter((path) => path.endsWith(".py"));
   const otherFiles = paths.filter((path) => !modules.includes(path)).map(code);
-  const settings = Object.entries(job ?? {}).map(([key, value]) =>
-    code(`${key}: ${inspect(value, { depth: Infinity }).replaceAll("'", '"')}`),
-  );
   return [
     ...modules.map((path) => ["```python", `# ${path}`, files[path], "```"].join("\n")),
     ...(otherFiles.length > 0 ? [`Its folder also has ${otherFiles.join(" and ")}.`] : []),
-    ...(settings.length > 0 ? [`The job is given ${settings.join(" and ")}.`] : []),
+    ...(job ? [`The job is given ${showArguments(job)}.`] : []),
+    ...(pipeline ? [`The pipeline is given ${showArguments(pipeline)}.`] : []),
   ];
+}
+
+/** A marker is shown as the call of the helper that gives it. */
+function showArguments(args: Record<string, unknown>): string {
+  const sources = Object.entries(args).map(([key, value]) => {
+    const source = inspect(value, { depth: Infinity, breakLength: Infinity, compact: Infinity }).replaceAll("'", '"');
+    return code(`${key}: ${source.replace(/"<<spark-pipeline:(\w+):(.*?)>>"/g, '$1("$2")')}`);
+  });
+  return sources.join(" and ");
 }

@@ -197,7 +197,11 @@ test("a JavaScript module is evaluated, and a late problem is found", async () =
     new SparkPipeline("sales", { resourceGroupName: "rg", jobs: { a: { rootPath: await Promise.resolve("abc"), entryFilePath: Promise.resolve("a.sh") } } });`;
   const { problems } = await evaluate({ cwd: project({ "package.json": '{ "type": "module" }', "index.js": source }) });
   expect(problems).toMatchObject([
-    { pipeline: "sales", path: "jobs.a.entryFilePath", message: expect.stringContaining("neither a .py nor a .jar") },
+    {
+      pipeline: "sales",
+      path: "jobs.a.entryFilePath",
+      message: expect.stringContaining("not a .py, .jar or .sql file"),
+    },
   ]);
 });
 

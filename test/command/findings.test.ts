@@ -21,6 +21,7 @@ import { importProgram } from "../../dist/cli/import/command";
 import { TOKENS } from "../../offline/azure/answers";
 import { ALL_CHECKS } from "../../offline/checks";
 import { ROOT } from "../../sandbox/root";
+import { cacheFolder } from "../../support/cache";
 import { outputOf } from "../../support/processes";
 import { fixDate } from "../support/clock";
 import { json, link, OWN, pipeline, service, spark, STORE } from "../support/factory";
@@ -39,6 +40,7 @@ import {
 import { command, JOB, program, project } from "../support/project";
 
 fixDate();
+const sharedCache = cacheFolder();
 const cache = folder();
 
 const of = (args, options?) => async () => (await attempt(args, options)).findings;
@@ -122,6 +124,21 @@ async function withoutClassicProvider() {
   const hide = `const Module = require("node:module"), resolve = Module._resolveFilename;
     Module._resolveFilename = (name, ...rest) => resolve.call(Module, name === "@pulumi/azure" ? "not-installed" : name, ...rest);`;
   return checking(hide + body)();
+}
+
+const sql = (text: string, changes = {}) => files({ "a.sql": text }, { entryFilePath: "a.sql", ...changes });
+
+let localRun;
+/** Two jobs that may run at once write to one relative path. */
+function runningLocally() {
+  const cwd = project({
+    "job/main.py": `${SESSION}spark.range(1).write.csv("out")`,
+    "index.js": program('new SparkPipeline("a", { resourceGroupName, jobs: { a: jobs.etl, b: jobs.etl } });'),
+  });
+  const env = { SPARK_PIPELINE_CACHE: sharedCache };
+  return (localRun ??= command(["run", "--local", "--json"], cwd, { env }).then(
+    ({ stdout }) => JSON.parse(stdout).findings,
+  ));
 }
 
 const CAUSES = {
@@ -344,6 +361,13 @@ const CAUSES = {
     },
   ),
   "alerts-reach-nobody": args({ alerts: {} }),
+
+  "sql-variable-not-given": sql("SELECT '${day}'"),
+  "sql-variable-needs-quotes": sql("SELECT ${day}", { sqlVariables: { day: "2026-03-01" } }),
+  "sql-unclosed": sql("SELECT 'a"),
+  "sql-not-uploaded": job({ path: undefined, rootPath: "code/etl", entryFilePath: "a.sql" }),
+  "output-lost": runningLocally,
+  "writes-collide": runningLocally,
 
   "program-failed": checking("undefined.x;"),
   "program-warning": checking('pulumi.log.warn("Mind the tide");'),

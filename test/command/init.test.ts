@@ -46,6 +46,14 @@ test("the entry is the program that leads to Spark; tests, docs and the project 
   expect([...files, ...modules].filter((name) => /^(tests|docs|infra)\//.test(name))).toEqual([]);
 });
 
+test("a SQL file gets a parameter for each variable, and a module of such a name stays a module", async () => {
+  const sql = await init({ "sql/totals.sql": "SELECT '${day}', '${day}'" }, "--entry", "sql/totals.sql");
+  expect((await checked(sql.root)).entryFilePath).toBe("__sql__.totals.py");
+  expect(sql.read("infra/index.ts")).toContain('sqlVariables: { day: parameter("day") }');
+  const module = await init({ "shop/__init__.py": "", "shop/sql.py": SESSION }, "--entry", "shop.sql");
+  expect((await checked(module.root)).entryFilePath).toBe("__run__.shop.sql.py");
+});
+
 test("of a build's jars, the one with its libraries is the job, and nothing beside it is uploaded", async () => {
   const jar = await zip({ "sales/Report.class": classFile() });
   const { root, read } = await init({
@@ -93,7 +101,7 @@ test.each<[Tree, string[], RegExp]>([
   ],
   [{ "build.sbt": "", "project/plugins.sbt": "sbt-assembly" }, [], /\(sbt assembly\)/],
   [{ "build.gradle.kts": 'id("com.gradleup.shadow")', gradlew: "" }, [], /\(.\/gradlew shadowJar\)/],
-  [TWO, ["--entry", "shop.daily"], /shop.daily is neither a .py file, a .jar file nor a module/],
+  [TWO, ["--entry", "shop.daily"], /shop.daily is neither a module nor a .py, .jar or .sql file/],
   [{ "pom.xml": "" }, [], /Build it first \(mvn -B package\)/],
   [{ "notes.txt": "" }, [], /Name the file to run with --entry/],
   [TWO, ["--entry", "gone.py"], /gone.py is not a file/],

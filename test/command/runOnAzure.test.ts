@@ -32,6 +32,16 @@ test("finds the pipeline in the stack's state, starts it with typed parameters a
   expect(Object.keys(sent("queryActivityruns")[0].body)).toEqual(["lastUpdatedAfter", "lastUpdatedBefore"]);
 });
 
+test("with --json, the run's summary takes the place of its last line", async () => {
+  const answers = {
+    r1: [[200, { runId: "r1", status: "Succeeded" }]],
+    queryActivityruns: [[200, { value: [activity("Succeeded")] }]],
+  };
+  const { outcome, output } = await run({ json: true }, answers);
+  const summary = JSON.parse(output.slice(output.indexOf("\n{")));
+  expect([outcome, summary]).toMatchObject([0, { status: "Succeeded", activities: [{ name: "etl" }] }]);
+});
+
 test("pages past an empty page, with the token as it came", async () => {
   const continuationToken = '{"token":null}';
   const { output, sent } = await run(

@@ -17,7 +17,7 @@ const PROBE = `import hashlib, importlib.util, os, sys, time
 from pyspark.sql import SparkSession
 print("jvm", os.environ["PYSPARK_GATEWAY_PORT"])
 print("files", sorted(os.listdir(".")))
-builder = SparkSession.builder
+builder = SparkSession.builder.config("spark.sql.catalogImplementation", "in-memory")
 spark = (builder.enableHiveSupport() if os.environ.get("HIVE") else builder).getOrCreate()
 sc = spark.sparkContext
 

@@ -25,6 +25,7 @@ export async function everyArgument() {
     "python/tools/clean.py": "",
     "python/rules.json": "{}",
     "python/notes.txt": "",
+    "sql/reports/daily.sql": "SELECT '${day}' LIMIT ${count}",
     "python/requirements.txt": "--no-index\n-f ../wheels\ntides==1.0\n",
     "jvm/main.jar": await zip({ "sales/Report.class": classFile() }),
     "common/chart.jar": await zip({ "chart/Bar.class": classFile() }),
@@ -208,6 +209,19 @@ export async function everyArgument() {
       jobs: {
         etl: { ...inStorage, env: { DB_CONN: vaultSecret("db") } },
         report: { ...inStorage, arguments: ["--all"] },
+      },
+    },
+    inSql: {
+      resourceGroupName: "rg",
+      storage: { containers: ["data"], onDelete: "Delete" },
+      tables: { path: "data/tables" },
+      parameters: { day: { type: "String" } },
+      jobs: {
+        totals: {
+          path: join(root, "sql"),
+          entryFilePath: "reports/daily.sql",
+          sqlVariables: { day: parameter("day"), count: "10" },
+        },
       },
     },
     warm: { ...shared, cluster: { linkedServiceName: "warm" }, jobs: { etl: inStorage } },

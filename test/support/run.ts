@@ -55,7 +55,9 @@ async function runPipeline(pipeline, runner: Runner, { secretsFile = undefined, 
     onNotice: (line) => notices.push(line),
     ...options,
   } as LocalRunOptions);
-  return { status, events, output, notices, errors: events.flatMap(({ error }) => error ?? []) };
+  const errors = events.flatMap(({ error }) => error ?? []);
+  const records = events.flatMap(({ record }) => record ?? []);
+  return { status, events, output, notices, errors, records, found: events.flatMap(({ findings }) => findings ?? []) };
 }
 
 /** Runs the cluster's Spark by itself, with none of a local run's stand-ins, and gives its output. */

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as pulumi from "@pulumi/pulumi";
 import { storageUri } from "spark-pipeline";
-import { mountSettings } from "../../offline/local/storage";
+import { mountSettings } from "../../offline/local/data/storage";
 import { ROOT } from "../../sandbox/root";
 import { folder } from "../support/files";
 import { deployQuietly, disposable, idOf, valueOf, withJob } from "../support/mocks";

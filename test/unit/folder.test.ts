@@ -41,7 +41,7 @@ describe("path and entry", () => {
     [{ entryFilePath: "../main.py" }, /is outside the job folder/],
     [{ entryFilePath: "/main.py" }, /is absolute/],
     [{ entryFilePath: "C:\\job\\main.py" }, /is absolute/],
-    [{ entryFilePath: "run.sh" }, /neither a .py nor a .jar/],
+    [{ entryFilePath: "run.sh" }, /not a .py, .jar or .sql file/],
     [{ jars: ["lib/none.jar"] }, /^jobs.etl.jars\[0\]: "lib\/none.jar" does not exist. It resolves to \//],
   ])("%j is refused", (more, pattern) => expectProblem(job(empty("src/etl.py", "run.sh"), more), pattern));
 

@@ -65,7 +65,7 @@ test("any arguments as Outputs send what the plain values send, or a finding say
     }
   }
   expect([...explained].sort()).toEqual(
-    ["clean.entryFilePath", "etl.entryFilePath", "report.entryFilePath", "report.rootPath"].map(
+    ["clean.entryFilePath", "etl.entryFilePath", "report.entryFilePath", "report.rootPath", "totals.entryFilePath"].map(
       (path) => `jobs.${path}: is an Output, but with path it must be a plain string. Give a plain value.`,
     ),
   );

@@ -17,9 +17,10 @@ beforeAll(async () => {
   jest.spyOn(console, "error").mockImplementation();
 });
 
-async function findingsOf({ files, job = {} }: Example) {
+async function findingsOf({ files, job = {}, pipeline }: Example) {
   const entryFilePath = job.entryModule ? undefined : "main.py";
-  return (await attempt(withArgs({ jobs: { etl: { path: folder(files), entryFilePath, ...job } } }))).findings;
+  return (await attempt(withArgs({ ...pipeline, jobs: { etl: { path: folder(files), entryFilePath, ...job } } })))
+    .findings;
 }
 
 describe.each(RULES)("$id", ({ id, severity = "warning", bad, good }) => {
@@ -30,7 +31,11 @@ describe.each(RULES)("$id", ({ id, severity = "warning", bad, good }) => {
   });
 
   test("has a good example with no finding", async () => {
-    const mended = { files: { ...bad.files, ...good.files }, job: { ...bad.job, ...good.job } };
+    const mended = {
+      files: { ...bad.files, ...good.files },
+      job: { ...bad.job, ...good.job },
+      pipeline: { ...bad.pipeline, ...good.pipeline },
+    };
     expect(await findingsOf(mended)).toEqual([]);
   });
 });

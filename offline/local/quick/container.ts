@@ -17,9 +17,10 @@ import { fingerprint } from "../../../support/files";
 import { outputOf } from "../../../support/processes";
 import { removeFolder } from "../../../support/scratch";
 import { MINUTE } from "../../../support/time";
+import { keepLeftFiles } from "../data/leftFiles";
 import type { Spark } from "../install";
 import type { LocalPython } from "../python";
-import type { Batch } from "../sparkJob";
+import type { Attempt, Batch } from "../sparkJob";
 import { LOG_TO_STDERR } from "../submit";
 import { classArchiveOptions } from "./classArchive";
 import { submitEnvironment } from "./launch";
@@ -35,6 +36,7 @@ export class Container {
   /** For the JVM's own files. */
   readonly folder: string;
   readonly workingDirectory: string;
+  private localizedNames: string[] = [];
 
   /** @param parent Also keeps the unpacked archives, which containers share. */
   constructor(private readonly parent: string) {
@@ -75,7 +77,13 @@ export class Container {
     const entry = join(directory, basename(batch.entry));
     rmSync(entry, { force: true });
     symlinkSync(copyInto(entryFolder, batch.entry), entry);
+    this.localizedNames = readdirSync(directory);
     return { ...batch, entry, dependencies };
+  }
+
+  /** Keeps what the job has added to the working directory. */
+  keepLeftFiles(attempt: Attempt): void {
+    keepLeftFiles(this.workingDirectory, (name) => this.localizedNames.includes(name), attempt);
   }
 
   /** The variables of a spark-submit in this container. */

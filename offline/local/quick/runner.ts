@@ -2,6 +2,7 @@ import { realpathSync } from "node:fs";
 import { type JobKind, kindOfJob } from "../../../bundle";
 import { type ProcessResult, runProcess } from "../../../support/processes";
 import { makeScratchFolder, removeFolder } from "../../../support/scratch";
+import { CATALOG_IMPLEMENTATION } from "../data/catalog";
 import type { Spark } from "../install";
 import { JobOutput } from "../output";
 import type { Attempt, Batch, Runner } from "../sparkJob";
@@ -30,6 +31,7 @@ export class QuickRunner implements Runner {
   private readonly runByKind: Record<JobKind, RunJob> = {
     python: (...args) => this.runInSharedJvm(...args),
     jar: (...args) => this.runInOwnJvm(...args),
+    sql: (...args) => this.runInSharedJvm(...args),
   };
 
   /** Starts a JVM that suits most jobs, so that it is warm by the time that the first one comes. */
@@ -45,8 +47,9 @@ export class QuickRunner implements Runner {
     await ensureClassArchive(spark, attempt.signal);
 
     const output = new JobOutput(batch, attempt);
+    const sparkConfig = { ...batch.sparkConfig, ...(spark.lacksHive && { [CATALOG_IMPLEMENTATION]: "in-memory" }) };
     const kind = batch.shell ? "python" : kindOfJob(batch.entry);
-    const result = await this.runByKind[kind](batch, spark, attempt, output);
+    const result = await this.runByKind[kind]({ ...batch, sparkConfig }, spark, attempt, output);
     return output.end(result);
   }
 
@@ -101,6 +104,7 @@ export class QuickRunner implements Runner {
         onOutput: (text, stream) => output.write(text, stream),
       });
     } finally {
+      container.keepLeftFiles(attempt);
       removeFolder(container.folder);
     }
   }

@@ -1,6 +1,7 @@
 // Runs Python jobs one after another in the same JVM. Each gets a new Python process and a new Spark context.
 import { basename, delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { SQL_LAUNCHER } from "../../../bundle";
 import { type ProcessResult, runProcess } from "../../../support/processes";
 import type { Spark } from "../install";
 import type { JobOutput } from "../output";
@@ -57,6 +58,7 @@ export class SharedJvm {
     const wasStopped = result.timedOut || attempt.signal?.aborted;
     const isClean = !wasStopped && (await gateway.reset());
     gateway.onOutput = undefined;
+    container.keepLeftFiles(attempt);
     this.jobCount++;
     if (isClean && this.jobCount < MOST_JOBS && !needsOwnJvm(batch) && !reachesIntoJvm(batch)) return result;
 
@@ -113,7 +115,7 @@ export class SharedJvm {
 
 /** No shell reads the job's arguments here, so they are passed unescaped. */
 function driverArguments({ entry, shell, arguments: jobArguments }: Batch): string[] {
-  if (shell) return [join(__dirname, "shell.py"), JSON.stringify({ ...shell, entry })];
+  if (shell) return [join(__dirname, "shell.py"), JSON.stringify({ ...shell, entry, sqlLauncher: SQL_LAUNCHER })];
   return [entry, ...jobArguments.map(({ unescaped }) => unescaped)];
 }
 

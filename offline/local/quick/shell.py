@@ -11,67 +11,38 @@ import contextlib
 import json
 import linecache
 import os
-import re
+import runpy
 import sys
 import traceback
+from types import SimpleNamespace
 from typing import Any, Callable
 
-from py4j.protocol import Py4JJavaError
 from pyspark.sql import SparkSession, functions
-from pyspark.sql.utils import CapturedException
 
-ROWS_SHOWN = 100
 STDIN = "<stdin>"
-# A semicolon, or a quoted text or a comment, inside which it ends nothing. A text or a
-# comment that is still open runs to the end.
-SQL_TOKEN = re.compile(
-    r"""(['"])(?:\\.|(?!\1).)*\1?|`[^`]*`?|--[^\n]*|/\*.*?(?:\*/|\Z)|;""", re.DOTALL
-)
 
 
-def split_statements(text: str) -> tuple[list[str], str]:
-    """Gives the statements that have ended, and the text after them."""
-    statements = []
-    start = 0
-    for token in SQL_TOKEN.finditer(text):
-        if token.group() == ";":
-            statements.append(text[start : token.start()])
-            start = token.end()
-    return statements, text[start:]
-
-
-def is_blank(sql: str) -> bool:
-    without_comments = SQL_TOKEN.sub(
-        lambda token: "" if token.group().startswith(("--", "/*")) else token.group(),
-        sql,
-    )
-    return not without_comments.strip()
-
-
-def run_statement(spark: SparkSession, statement: str) -> bool:
-    """Prints the result or the error, and tells whether the statement succeeded."""
-    if is_blank(statement):
-        return True
+def run_sql(sql: SimpleNamespace, spark: SparkSession, text: str) -> bool:
+    """Prints the results or the first error, and tells whether all succeeded."""
     try:
-        result = spark.sql(statement)
-        if result.columns:
-            result.show(ROWS_SHOWN, truncate=False)
+        for statement in sql.statements(text, {}):
+            sql.execute(spark, statement)
         return True
-    except CapturedException as error:
-        print(f"Error: {error.desc.strip()}")
-    except Py4JJavaError as error:
-        print(f"Error: {error.java_exception.toString().splitlines()[0]}")
-    return False
+    except sql.SqlError as error:
+        print(f"Error: {error}")
+        return False
 
 
-def sql_prompt(spark: SparkSession) -> None:
+def sql_prompt(sql: SimpleNamespace, spark: SparkSession) -> None:
     pending = ""
     while True:
         try:
-            pending += input("sql> " if is_blank(pending) else "   > ") + "\n"
-            statements, pending = split_statements(pending)
-            for statement in statements:
-                run_statement(spark, statement)
+            pending += input("   > " if pending else "sql> ") + "\n"
+            kinds = [token.kind for token in sql.tokens(pending) if token.text.strip()]
+            code_kinds = [kind for kind in kinds if kind != "comment"]
+            if not code_kinds or code_kinds[-1] == "end":
+                run_sql(sql, spark, pending)
+                pending = ""
         except KeyboardInterrupt:
             pending = ""
             print()
@@ -80,15 +51,20 @@ def sql_prompt(spark: SparkSession) -> None:
             return
 
 
-def sql_script(spark: SparkSession) -> None:
-    statements, last = split_statements(read_stdin())
-    if not all(run_statement(spark, statement) for statement in [*statements, last]):
+def sql_shell(settings: dict[str, Any]) -> None:
+    """Statements are read and run by the code that runs a SQL job's."""
+    sql = SimpleNamespace(**runpy.run_path(settings["sqlLauncher"]))
+    spark = sql.start_spark()
+    if settings["hasTerminal"]:
+        enable_line_editing({})
+        sql_prompt(sql, spark)
+    elif not run_sql(sql, spark, sql.decode(sys.stdin.buffer.read())):
         sys.exit(1)
 
 
 def python_script(names: dict[str, Any]) -> None:
     """Runs stdin, and prints the value of each expression at its top level."""
-    source = read_stdin()
+    source = sys.stdin.buffer.read().decode("utf-8-sig")
     linecache.cache[STDIN] = (len(source), None, source.splitlines(True), STDIN)
     try:
         for statement in ast.parse(source, STDIN).body:
@@ -102,10 +78,6 @@ def python_script(names: dict[str, Any]) -> None:
         own_frames = None if is_ours or frames is None else frames.tb_next
         traceback.print_exception(type(error), error, own_frames)
         sys.exit(1)
-
-
-def read_stdin() -> str:
-    return sys.stdin.buffer.read().decode("utf-8-sig")
 
 
 def enable_line_editing(names: dict[str, Any]) -> None:
@@ -134,6 +106,8 @@ def main(settings: dict[str, Any]) -> None:
     # As in the job, the entry file's folder comes first, so the entry can be imported.
     sys.path[0] = os.path.dirname(os.path.realpath(settings["entry"]))
     sys.argv = [""]
+    if settings["language"] == "sql":
+        return sql_shell(settings)
     spark = SparkSession.builder.getOrCreate()
     names = {
         "__name__": "__main__",
@@ -142,12 +116,9 @@ def main(settings: dict[str, Any]) -> None:
         "F": functions,
         "storage_uri": uri_maker(settings["storageHost"]),
     }
-    is_sql = settings["language"] == "sql"
     if not settings["hasTerminal"]:
-        return sql_script(spark) if is_sql else python_script(names)
-    enable_line_editing({} if is_sql else names)
-    if is_sql:
-        return sql_prompt(spark)
+        return python_script(names)
+    enable_line_editing(names)
     code.interact(banner="", local=names, exitmsg="")
 
 

@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { cacheKey } from "../../../support/cache";
 import { fingerprint } from "../../../support/files";
 import type { Spark } from "../install";
-import { textsContaining } from "../searchCode";
+import { textsContaining } from "../data/searchCode";
 import type { Batch } from "../sparkJob";
 import { variablesIn } from "./variables";
 

@@ -4,6 +4,7 @@ Usage: warmUp.py FOLDER
 """
 
 import sys
+from pathlib import Path
 from typing import Iterator
 
 from pyspark.sql import SparkSession, Window, functions
@@ -12,7 +13,9 @@ from pyspark.sql import SparkSession, Window, functions
 def steps(folder: str) -> Iterator[None]:
     """Writes into the folder, and yields wherever it may be stopped."""
     yield
-    spark = SparkSession.builder.getOrCreate()
+    builder = SparkSession.builder.enableHiveSupport()
+    builder.config("spark.eventLog.enabled", "true")
+    spark = builder.config("spark.eventLog.dir", Path(folder).as_uri()).getOrCreate()
     yield
     numbers = spark.range(20).selectExpr("id", "cast(id % 3 as string) as key")
     yield

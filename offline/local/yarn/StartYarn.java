@@ -11,8 +11,8 @@ import org.apache.hadoop.yarn.server.resourcemanager.ResourceManager;
 
 /**
  * Runs YARN with one node, in the working directory. Its arguments are KEY=VALUE settings. It writes
- * conf/yarn-site.xml, links "logs" to the containers' logs, prints "ready", and then kills every application whenever
- * a file named "kill" appears.
+ * conf/yarn-site.xml, links "logs" and "files" to the containers' own, prints "ready", and then kills every
+ * application whenever a file named "kill" appears.
  */
 public class StartYarn {
   public static void main(String[] settings) throws Exception {
@@ -39,6 +39,8 @@ public class StartYarn {
     }
     String logs = cluster.getNodeManager(0).getConfig().get(YarnConfiguration.NM_LOG_DIRS);
     Files.createSymbolicLink(Paths.get("logs"), Paths.get(logs));
+    String files = cluster.getNodeManager(0).getConfig().get(YarnConfiguration.NM_LOCAL_DIRS);
+    Files.createSymbolicLink(Paths.get("files"), Paths.get(files));
     System.out.println("ready");
 
     ResourceManager manager = cluster.getResourceManager();

@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import { UserError } from "../../../support/errors";
 import { runProcess } from "../../../support/processes";
 import { makeScratchFolder, removeFolder } from "../../../support/scratch";
-import { MINUTE, waitUntil } from "../../../support/time";
+import { MINUTE, toSeconds, waitUntil } from "../../../support/time";
 import { ensureClusterSpark } from "../install";
 import { ensureJdk } from "../java";
 import { FAST_JVM_START, LIFETIME_LIMIT, LOCAL_ENVIRONMENT, LOG_TO_STDERR } from "../submit";
@@ -153,6 +153,8 @@ function yarnSettings(env: NodeJS.ProcessEnv): string[] {
     "yarn.minicluster.control-resource-monitoring=true",
     "yarn.nodemanager.resource.memory.enforced=false",
     "yarn.nodemanager.vmem-check-enabled=false",
+    // A container's working directory stays until the job's files have been taken from it.
+    `yarn.nodemanager.delete.debug-delay-sec=${toSeconds(LIFETIME_LIMIT)}`,
     "yarn.nodemanager.disk-health-checker.enable=false",
     "yarn.resourcemanager.nodemanagers.heartbeat-interval-ms=200",
   ];

@@ -7,9 +7,10 @@ import { ensureClusterSpark, type Spark } from "../install";
 import { CLUSTER_JAVA, describeJava, ensureClusterJava, type Java } from "../java";
 import { JobOutput } from "../output";
 import type { Attempt, Batch, Runner } from "../sparkJob";
-import { defaultFileSystem } from "../storage";
+import { defaultFileSystem } from "../data/storage";
 import { FAST_JVM_START, submitArguments, submitJvmOptions } from "../submit";
 import { YarnCluster } from "./cluster";
+import { collectLeftFiles } from "./containerFiles";
 import { ContainerLogs } from "./containerLogs";
 import { explainExit } from "./exits";
 import { fitSizes } from "./sizes";
@@ -96,6 +97,8 @@ async function submitAndFollow(
   if (result.timedOut || attempt.signal?.aborted) await cluster.killApplications();
   logs.followDrivers(applicationId());
   logs.readExecutors(applicationId());
+  const id = applicationId();
+  if (id) collectLeftFiles(cluster.folder, id, attempt);
   output.write(submitOutput, "stderr");
   return output.end(result, explainExit);
 }

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { CONTAINER_NAME, PUBLIC_CLOUD } from "../../components/internal";
+import { CONTAINER_NAME, PUBLIC_CLOUD } from "../../../components/internal";
 import { textsContaining } from "./searchCode";
 
 /** The URI schemes that reach each of a storage account's endpoints. */
@@ -102,6 +102,11 @@ function mountTable({ data, uploads }: LocalStorage, container: string, host: st
 
 function folderUri(folder: string): string {
   return pathToFileURL(folder).href.replace(/^file/, FOLDER_SCHEME);
+}
+
+/** The folder of each container that has data. */
+export function containerFolders(data: string): string[] {
+  return [...listContainers({ data })].map((name) => join(data, name));
 }
 
 function listContainers({ data, uploads }: LocalStorage): Set<string> {

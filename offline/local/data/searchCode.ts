@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
-import { members } from "../../bundle";
-import { ifReadable } from "../../support/errors";
+import { members } from "../../../bundle";
+import { ifReadable } from "../../../support/errors";
 
 /** A larger file holds libraries or data. */
 const MAX_SEARCHED_BYTES = 8 * 1024 * 1024;

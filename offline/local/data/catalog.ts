@@ -1,0 +1,96 @@
+// Stands in for the cluster's metastore and its warehouse: a Derby database and a folder, which a run's jobs share.
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import type { Catalog } from "../../../analysis";
+import { OWN_CATALOG, TABLES_WAREHOUSE } from "../../../components/internal";
+import { inStorage } from "../../../runs/record/text";
+import { ifReadable } from "../../../support/errors";
+import type { Document } from "../../azure/rest";
+
+export const CATALOG_IMPLEMENTATION = "spark.sql.catalogImplementation";
+/** In the data folder. No container's name starts with a dot. */
+const LASTING_FOLDER = ".metastore";
+/** In a run's own folder. */
+export const RUN_CATALOG_FOLDER = "metastore";
+
+/** The end of the last job that each data folder's lasting tables were given to. */
+const turns = new Map<string, Promise<unknown>>();
+
+/** What the program says of the cluster. */
+export interface LocalCluster {
+  isOnDemand: boolean;
+  hasLastingMetastore: boolean;
+}
+
+/** @param linkedServices Those that the jobs run on. Default: an on-demand cluster's. */
+export function describeCluster(linkedServices: Document[] | undefined): LocalCluster {
+  if (!linkedServices) return { isOnDemand: true, hasLastingMetastore: false };
+  const onDemand = linkedServices.find(({ properties }) => properties.type === "HDInsightOnDemand");
+  const { hcatalogLinkedServiceName, hiveConfiguration } = onDemand?.properties.typeProperties ?? {};
+  const hasOwn =
+    Boolean(hcatalogLinkedServiceName) || Object.keys(hiveConfiguration ?? {}).some((key) => OWN_CATALOG.test(key));
+  return { isOnDemand: onDemand !== undefined, hasLastingMetastore: !onDemand || hasOwn };
+}
+
+/** The catalog as one job sees it. */
+export class LocalCatalog {
+  readonly kind: Catalog;
+  readonly warehouse: string;
+  private readonly folder: string;
+
+  /** @param runFolder Has the metastore if that does not outlast the run. */
+  constructor(
+    private readonly cluster: LocalCluster,
+    private readonly data: string,
+    runFolder: string,
+    private readonly sparkConfig: Record<string, string>,
+  ) {
+    this.folder = cluster.hasLastingMetastore ? join(data, LASTING_FOLDER) : join(runFolder, RUN_CATALOG_FOLDER);
+    this.warehouse = join(this.folder, "warehouse");
+    const isLasting = cluster.hasLastingMetastore || Object.keys(sparkConfig).some((key) => OWN_CATALOG.test(key));
+    this.kind = TABLES_WAREHOUSE in sparkConfig ? "tables" : isLasting ? "lasting" : "temporary";
+  }
+
+  /** The job's own settings override these. Hive starts only when a job first uses a table. */
+  get settings(): Record<string, string> {
+    return {
+      [CATALOG_IMPLEMENTATION]: "hive",
+      // Hadoop takes the path as it is, and not as a URI with escapes.
+      "spark.sql.warehouse.dir": `file:${this.warehouse}`,
+      "spark.hadoop.javax.jdo.option.ConnectionURL": `jdbc:derby:;databaseName=${join(this.folder, "derby")};create=true`,
+    };
+  }
+
+  /** The folders that a table may have, in the metastore's warehouse or in that of an Iceberg catalog. */
+  foldersOf(table: string): string[] {
+    const [database, name] = table.split(".");
+    const chosen = Object.entries(this.sparkConfig).filter(([key]) => /^spark\.sql\..*warehouse(\.dir)?$/.test(key));
+    const warehouses = [this.warehouse, ...chosen.map(([, uri]) => join(this.data, inStorage(uri) ?? ""))];
+    const inHive = join(database === "default" ? "" : `${database}.db`, name).toLowerCase();
+    return warehouses.flatMap((warehouse) => [join(warehouse, inHive), join(warehouse, database, name)]);
+  }
+
+  /**
+   * Whether the next cluster lacks a table that this one's metastore has. A table with a location of its own can be
+   * declared again, so it does not count.
+   */
+  losesTable(table: string): boolean {
+    if (this.cluster.hasLastingMetastore || this.kind === "lasting") return false;
+    const hasFiles = (folder: string): boolean => Boolean(ifReadable(() => readdirSync(folder))?.length);
+    return this.foldersOf(table).some(hasFiles);
+  }
+
+  /**
+   * Jobs take turns at tables that runs share. Only one JVM can open a Derby database. And Iceberg needs a rename that
+   * fails if its target exists, which a local disk does not give.
+   */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    if (!this.cluster.hasLastingMetastore && this.kind !== "tables") return work();
+    const result = (turns.get(this.data) ?? Promise.resolve()).then(work);
+    turns.set(
+      this.data,
+      result.catch(() => undefined),
+    );
+    return result;
+  }
+}
