@@ -8,7 +8,7 @@ import { restPipeline, restTrigger } from "../../offline/azure/rest";
 import { nextRuns } from "../../offline/azure/schedule";
 import { ensureClusterSpark } from "../../offline/local/install";
 import { buildJars } from "../../sandbox/jars";
-import { pythonEnvironment } from "../../sandbox/realParts/install";
+import { ensureDuckDb, pythonEnvironment } from "../../sandbox/realParts/install";
 import { ROOT } from "../../sandbox/root";
 import { outputOf } from "../../support/processes";
 import { Stack } from "../support/engine";
@@ -136,6 +136,25 @@ test.each([
 test("nightly back-fills the day before each night", async () => {
   await succeed("nightly", "backfill", "--local", "--yes", "--from", "2026-12-02", "--to", "2026-12-02");
   expect(readdirSync(join(copies.nightly, ".spark-pipeline/data/data/totals"))).toEqual(["2026-12-01"]);
+});
+
+test("tables-and-sql back-fills three days, one of them twice, and DuckDB finds each once", async () => {
+  const name = "tables-and-sql";
+  const printed = await succeed(name, "backfill", "--local", "--yes", "--from", "2026-12-02", "--to", "2026-12-04");
+  expect(printed).not.toContain("warning");
+  await succeed(name, "run", "--local", "-p", "day=2026-12-02");
+
+  // The manual's own code, with the data folder in the place of the storage account.
+  const [, reader] = /```python\n(import duckdb.*?)```/s.exec(read("../docs/tables.md"));
+  const onDisk = `from pyiceberg.io.pyarrow import PyArrowFileIO as IO
+new_input = IO.new_input
+IO.new_input = lambda self, uri: new_input(self, ".spark-pipeline/data/data/" + uri.split("/", 3)[3])
+import os, pyiceberg.io
+os.environ["AZURE_STORAGE_KEY"] = ""
+pyiceberg.io.SCHEMA_TO_FILE_IO["wasbs"] = [pyiceberg.io.ARROW_FILE_IO]
+`;
+  const output = await outputOf(await ensureDuckDb(), ["-c", onDisk + reader], { cwd: copies[name], timeout: 120_000 });
+  expect(output).toBe("[('2026-12-01', 12), ('2026-12-02', 12), ('2026-12-03', 12)]\n");
 });
 
 test("nightly catches up with a tumbling window", async () => {
