@@ -73,7 +73,8 @@ function fileInsert(text: string, plan: Plan): WriteFacts | undefined {
   if (!start) return undefined;
   const rest = text.slice(start.length);
   const partitionColumns = columnList?.split(", ").map((column) => column.replace(COLUMN_ID, "")) ?? [];
-  const isNarrow = partitionColumns.length > 0 && (fixedPartitions !== undefined || isDynamic(rest, plan));
+  const areAllFixed = fixedPartitions?.split(", ").length === partitionColumns.length;
+  const isNarrow = partitionColumns.length > 0 && (areAllFixed || isDynamic(rest, plan));
   const givenPath = optionOf("path", rest);
   const dataSet = metastoreTable(rest) ?? {
     kind: "path",

@@ -83,6 +83,14 @@ describe("an overwrite by partition", () => {
     ]);
   });
 
+  test("of a table in the metastore says so too, where only the outer partition is named", async () => {
+    const code = `spark.sql("CREATE TABLE t (id LONG, shop INT, day STRING) USING parquet PARTITIONED BY (shop, day)")
+spark.sql("INSERT INTO t SELECT 1, 1, 'd0'")`;
+    const again = `spark.sql("INSERT OVERWRITE t PARTITION (shop = 1, day) SELECT 1, 'd1'")`;
+    const result = await run({ a: job(code), b: job(again, { dependsOn: ["a"] }) }, {}, OWN_CLUSTER);
+    expect(summary(result)).toEqual(deleted("the table default.t", "shop=1/day=d0"));
+  });
+
   test("of a table keeps both days when the advice is followed", async () => {
     const code = `spark.sql("CREATE TABLE IF NOT EXISTS t (id LONG, day STRING) PARTITIONED BY (day)")
 df.write.insertInto("t", overwrite=True)\nprint(spark.table("t").count())`;
