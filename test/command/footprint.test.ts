@@ -44,7 +44,7 @@ test("a deploy patches nothing of Pulumi's", async () => {
     new SparkPipeline("sales", { resourceGroupName: "rg", jobs: { etl: { path: "job", entryFilePath: "main.py" } } });
     const after = [...sdkExports(), require.extensions[".js"]];
     console.log(JSON.stringify([before.length > 50, before.filter((one) => !after.includes(one)).map(String)]));
-    process.exit();`;
+    process.removeAllListeners("exit").exit();`;
   const output = await outputOf(process.execPath, ["-e", script], { cwd: project(JOB), timeout: MINUTE });
   expect(JSON.parse(output)).toEqual([true, []]);
 });

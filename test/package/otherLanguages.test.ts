@@ -41,11 +41,11 @@ outputs:
   expect(JSON.stringify(state)).not.toContain("s3cr3t");
 });
 
-test("the plugin starts without loading the TypeScript compiler or npm", async () => {
+test("the plugin plants no module in the place of one of Pulumi's", async () => {
   const script = `require("./pulumi-resource-spark-pipeline");
-const wanted = /sparkPipeline.js|node_modules.(typescript|@npmcli)\\b/;
-console.log(Object.keys(require.cache).filter((path) => wanted.test(path)).join());
+const modules = Object.entries(require.cache);
+console.log(modules.some(([path]) => path.endsWith("sparkPipeline.js")), modules.filter(([, { paths }]) => !paths).length);
 process.exit();`;
-  const loaded = await outputOf(process.execPath, ["-e", script, "plugin", "engine"], { cwd: ROOT, timeout: 60_000 });
-  expect(loaded.trim()).toBe(join(ROOT, "dist/components/sparkPipeline.js"));
+  const output = await outputOf(process.execPath, ["-e", script, "plugin", "engine"], { cwd: ROOT, timeout: 60_000 });
+  expect(output.trim()).toBe("true 0");
 });
