@@ -19,8 +19,8 @@ const NEWER_ANNOTATION_RULE = "FA102";
 const COMPILE_ERROR_RULES = ["F404", "F407", "F701", "F702", "F704", "F706", "F707"];
 
 /**
- * Above either size, Ruff checks only a file's syntax. Its rules take time and memory that grow with the square of how
- * often a name is used, and generated code uses a few names on every line.
+ * Above either size, Ruff checks only a file's syntax. Following names takes it time and memory that grow with the square
+ * of how often one is used, and generated code uses a few names on every line.
  */
 const MAX_LINES_FOR_RULES = 3000;
 const MAX_CHARACTERS_FOR_RULES = 200_000;
@@ -31,9 +31,10 @@ const NEWER_SYNTAX_MESSAGE = /^Cannot (.*) on Python [\d.]+ \(syntax was added i
 const PRINT_STATEMENT = /^\s*print\s+[^\s(=]/;
 
 type Ruff = typeof import("@astral-sh/ruff-wasm-nodejs");
+type Location = Diagnostic["start_location"];
 const RUFF_PACKAGE = "@astral-sh/ruff-wasm-nodejs";
 let loadRuff = lazyRequire<Ruff>(module, RUFF_PACKAGE);
-/** By their options. */
+/** By version of Python. */
 const workspaces = new Map<string, Workspace>();
 
 export interface LintResult {
@@ -56,8 +57,8 @@ export function startRuff(): void {
 export function lint(source: PythonSource, python: string | undefined): LintResult {
   const { text } = source;
   const isLarge = text.length > MAX_CHARACTERS_FOR_RULES || source.lineOf(text.length) > MAX_LINES_FOR_RULES;
-  const rules = isLarge ? [] : [...UNDEFINED_NAME_RULES, NEWER_ANNOTATION_RULE, ...COMPILE_ERROR_RULES];
-  const diagnostics = runRuff(text, python ?? NEWEST_PYTHON, rules);
+  const check = isLarge ? checkSyntaxAlone : runRuff;
+  const diagnostics = check(text, python ?? NEWEST_PYTHON);
   diagnostics.sort((a, b) => a.start_location.row - b.start_location.row);
 
   const detailsByOffset = new Map<number, FactDetail>();
@@ -86,9 +87,24 @@ function toCompileError(message: string, line: number, source: PythonSource): Co
   return { line, kind: "invalid", reason: message };
 }
 
-function runRuff(text: string, python: string, rules: string[]): Diagnostic[] {
+/**
+ * Ruff follows names even with no rule selected, and stops after parsing only if a file has a syntax error. So it gets
+ * the text under a line that has one.
+ */
+function checkSyntaxAlone(text: string, python: string): Diagnostic[] {
+  const oneRowUp = ({ row, column }: Location): Location => ({ row: row - 1, column });
+  return runRuff(`import\n${text}`, python)
+    .filter(({ start_location }) => start_location.row > 1)
+    .map((error) => ({
+      ...error,
+      start_location: oneRowUp(error.start_location),
+      end_location: oneRowUp(error.end_location),
+    }));
+}
+
+function runRuff(text: string, python: string): Diagnostic[] {
   try {
-    return workspaceFor(python, rules).check(text) as Diagnostic[];
+    return workspaceFor(python).check(text) as Diagnostic[];
   } catch (error) {
     // A stack overflow leaves the WebAssembly instance unusable, so the next file gets a new one.
     delete require.cache[require.resolve(RUFF_PACKAGE)];
@@ -98,11 +114,11 @@ function runRuff(text: string, python: string, rules: string[]): Diagnostic[] {
   }
 }
 
-function workspaceFor(python: string, rules: string[]): Workspace {
+function workspaceFor(python: string): Workspace {
   const { PositionEncoding, Workspace } = loadRuff();
-  const options = { "target-version": `py${python.replace(".", "")}`, lint: { select: rules } };
-  const key = JSON.stringify(options);
-  const workspace = workspaces.get(key) ?? new Workspace(options, PositionEncoding.Utf16);
-  workspaces.set(key, workspace);
+  const select = [...UNDEFINED_NAME_RULES, NEWER_ANNOTATION_RULE, ...COMPILE_ERROR_RULES];
+  const options = { "target-version": `py${python.replace(".", "")}`, lint: { select } };
+  const workspace = workspaces.get(python) ?? new Workspace(options, PositionEncoding.Utf16);
+  workspaces.set(python, workspace);
   return workspace;
 }

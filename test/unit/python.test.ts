@@ -234,7 +234,8 @@ test("over 3,000 lines, a file's syntax and imports are still checked, and its n
   await expectWarning(generated(2990, "missing"), /missing is not defined/);
   await deployQuietly(generated(3000, "missing"));
   await expectWarning(generated(3000, "import requests"), /imports requests/);
-  await expectWarning(generated(3000, "match df:\n    case 1: pass"), /needs Python 3.10/);
+  await expectWarning(generated(3000, "match df:\n    case 1: pass"), /main.py:3002: .*needs Python 3.10/);
+  await expectWarning(generated(3000, "print 'done'"), /main.py:3002: is Python 2's print statement/);
 });
 
 test.each(["functools.cached_property", "math.prod", "typing.Protocol", "importlib.metadata"])(
