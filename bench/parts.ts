@@ -27,7 +27,8 @@ export const PARTS: Record<string, Part> = {
 };
 
 /** A preview is short, so it takes more samples to average out the noise. */
-const PREVIEWS_PER_ROUND = 3;
+const PREVIEWS_PER_ROUND = 8;
+const COLD_PREVIEWS_PER_ROUND = 3;
 
 /** A logged call that lists a storage account's keys. */
 const KEY_LOOK_UP_CALL = /^listKeys|listStorageAccountKeys/;
@@ -37,14 +38,15 @@ const CREATE_CALL = /^create (?!Blob )(\w+)/;
 /** One pipeline of 500 modules, in each of the three programs. */
 async function measureOnePipeline(folder: string, rounds: number): Promise<PartResult> {
   const trials = createTrials(folder, { ours: componentProgram(), tuned: tunedProgram(), usual: usualProgram() }, 500);
+  // The usual program is slow, and so far from the others that one turn in a round will do.
+  const trialsOfTurn = (turn: number): [string, Trial][] =>
+    rotate(turn === 0 ? trials : { ours: trials.ours, tuned: trials.tuned }, turn);
   const samples = new Samples();
   const resourceLists = new Set<string>();
   for (let round = 0; round < rounds; round++) {
     for (const trial of Object.values(trials)) await trial.reset();
-    for (let turn = 0; turn < PREVIEWS_PER_ROUND; turn++) {
-      for (const [name, trial] of rotate(trials, turn)) {
-        // The usual program is slow, and is in no ratio of cold previews.
-        if (name === "usual" && turn > 0) continue;
+    for (let turn = 0; turn < COLD_PREVIEWS_PER_ROUND; turn++) {
+      for (const [name, trial] of trialsOfTurn(turn)) {
         trial.clearCache();
         samples.add(name, { coldPreview: await trial.time("preview") });
       }
@@ -57,7 +59,7 @@ async function measureOnePipeline(folder: string, rounds: number): Promise<PartR
       resourceLists.add(createdTypes(calls).join());
     }
     for (let turn = 0; turn < PREVIEWS_PER_ROUND; turn++) {
-      for (const [name, trial] of rotate(trials, turn)) samples.add(name, { preview: await trial.time("preview") });
+      for (const [name, trial] of trialsOfTurn(turn)) samples.add(name, { preview: await trial.time("preview") });
     }
   }
   checkSameResources(resourceLists);
