@@ -1,4 +1,3 @@
-import { join } from "node:path";
 import { TOKENS } from "../../offline/azure/answers";
 import { ensureYamlHost } from "../../sandbox/pulumiCli";
 import { ROOT } from "../../sandbox/root";
